@@ -1,6 +1,7 @@
 #include "tests/unit/parse_rig.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 
 #define LONGEST 50
 
@@ -50,6 +51,21 @@ static void searches_reach_the_last_byte(void **state)
         assert_int_equal(text_word(&rest).len, len);
         assert_int_equal(text_split(&t, ';').len, len - 1);
         assert_text(t, "");
+    }
+}
+
+/* With two letters, a needle's first and last byte often match where its middle does not. */
+static void search_agrees_with_memmem(void **state)
+{
+    (void)state;
+    char bytes[2 * LONGEST];
+    unsigned seed = 1;
+    for (unsigned round = 0; round < 20000; round++) {
+        for (size_t i = 0; i < sizeof bytes; i++)
+            bytes[i] = "ab"[rand_r(&seed) >> 8 & 1];
+        struct text t = before_guard((struct text){bytes, round % sizeof bytes});
+        struct text needle = {bytes + rand_r(&seed) % LONGEST, 1 + rand_r(&seed) % 20};
+        assert_ptr_equal(text_find(t, needle), memmem(t.ptr, t.len, needle.ptr, needle.len));
     }
 }
 
@@ -104,6 +120,7 @@ int main(void)
         cmocka_unit_test(comparisons_see_each_byte_and_no_other),
         cmocka_unit_test(only_letters_have_a_case),
         cmocka_unit_test(searches_reach_the_last_byte),
+        cmocka_unit_test(search_agrees_with_memmem),
         cmocka_unit_test(absent_differs_from_empty),
         cmocka_unit_test(words_are_parted_by_blanks_alone),
         cmocka_unit_test(numbers_are_digits_that_fit),
