@@ -68,3 +68,8 @@ bool tombstone_covers(const struct tombstone *stone, uint32_t cseq)
 {
     return ((stone->cseq - cseq) & CSEQ_MASK) <= CSEQ_MASK / 2;
 }
+
+bool tombstone_precedes(const struct tombstone *stone, uint32_t cseq)
+{
+    return ((cseq - stone->cseq) & CSEQ_MASK) == 1;
+}

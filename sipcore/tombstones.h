@@ -37,5 +37,7 @@ const struct tombstone *tombstones_find(const struct tombstones *all, uint64_t k
 
 /* Whether the dialog had got as far as this CSeq. */
 bool tombstone_covers(const struct tombstone *stone, uint32_t cseq);
+/* Whether this CSeq would have been its next. */
+bool tombstone_precedes(const struct tombstone *stone, uint32_t cseq);
 
 #endif

@@ -5,19 +5,6 @@
 /* So many identities in a row with a running instance count as a full engine. */
 #define IDENTITY_TRIES 256
 
-static void turn_away(struct engine *engine, const struct entry *entry)
-{
-    const struct program *program = entry->choices[0].editions[EDITION_CURRENT];
-    if (engine->admission == REFUSE_CLOSED && !program->beside) {
-        counter_add(&engine->stats.refused_closed, 1);
-    } else {
-        counter_add(&engine->stats.refused_full, 1);
-        report_turned_away(engine, program);
-    }
-    bury_request(engine, true);
-    respond_plainly(engine, 503, NULL);
-}
-
 /* In overload, a registration that is there counts as running, like a call. */
 static bool is_admitted(const struct engine *engine, const struct program *program)
 {

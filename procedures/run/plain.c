@@ -58,17 +58,29 @@ static void write_explanation(struct writer *w, const struct engine *engine, uns
     WRITE(w, NO_BODY);
 }
 
-static struct writer write_plain(struct engine *engine, unsigned status, const char *phrase)
+static struct writer write_tagged(struct engine *engine, unsigned status, const char *phrase,
+                                  struct text tag)
 {
     const struct evidence *e = &engine->evidence;
-    struct name tag = name_of(engine, engine->key);
     struct writer w = wire_begin(engine);
     WIRE_WRITING (w, engine) {
         write_status_line(&w, status, phrase);
-        echo_headers(&w, &e->message, e->source, NAME_TEXT(tag));
+        echo_headers(&w, &e->message, e->source, tag);
         write_explanation(&w, engine, status, &e->message);
     }
     return w;
+}
+
+static struct writer write_plain(struct engine *engine, unsigned status, const char *phrase)
+{
+    struct name tag = name_of(engine, engine->key);
+    return write_tagged(engine, status, phrase, NAME_TEXT(tag));
+}
+
+void respond_with_tag(struct engine *engine, unsigned status, struct text tag)
+{
+    struct writer w = write_tagged(engine, status, NULL, tag);
+    wire_send(engine, engine->flow, &w);
 }
 
 void respond_plainly(struct engine *engine, unsigned status, const char *phrase)

@@ -98,6 +98,10 @@ int engine_receive(struct engine *engine, const struct flow *flow, struct text d
                    uint64_t now)
 {
     struct evidence *e = &engine->evidence;
+    if (is_ack_of_turning_away(engine, datagram, now)) {
+        counter_add(&engine->stats.messages_in, 1);
+        return ENGINE_TAKEN;
+    }
     enum sip_parse_result parsed = evidence_begin(e, datagram, engine->config.width);
     if (parsed == SIP_KEEP_ALIVE) {
         counter_add(&engine->stats.keep_alives, 1);

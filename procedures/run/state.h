@@ -25,7 +25,8 @@ struct engine {
     enum admission admission;
     bool hands_off; /* an instance has one owner among the shards */
     uint64_t now;
-    uint64_t loss_until; /* just past the tester's last loss; 0 if it had none */
+    uint64_t loss_until;          /* just past the tester's last loss; 0 if it had none */
+    uint64_t acks_expected_until; /* of calls that were turned away */
     uint32_t active;
     uint32_t active_beside;
     struct desk *desk;                 /* NULL unless UEs register */
@@ -144,6 +145,15 @@ void note_outside_request(struct engine *engine, struct instance *instance);
 bool take_late_copy(struct engine *engine);
 void repeat_stock_ok(struct engine *engine);
 
+/* overload.c */
+
+/* Answers the first request at hand with 503, and counts it. */
+void turn_away(struct engine *engine, const struct entry *entry);
+/* For a copy of such a request, or its CANCEL. */
+void respond_as_turned_away(struct engine *engine, unsigned status);
+/* It may miss one, which then is parsed and finds no instance. */
+bool is_ack_of_turning_away(const struct engine *engine, struct text datagram, uint64_t now);
+
 /* steps.c: a message as a step. */
 
 struct candidate {
@@ -248,6 +258,7 @@ void forget_credentials(struct engine *engine, struct instance *instance);
 
 /* Answers the request at hand, and keeps nothing. `phrase` may be NULL. */
 void respond_plainly(struct engine *engine, unsigned status, const char *phrase);
+void respond_with_tag(struct engine *engine, unsigned status, struct text tag);
 /* The same within an instance, which repeats it as it must. */
 void refuse_request(struct engine *engine, struct instance *instance, unsigned status,
                     struct reply *reply);

@@ -52,14 +52,18 @@ bool take_late_copy(struct engine *engine)
     const struct sip_message *m = &engine->evidence.message;
     uint32_t branch = branch_hash(m->via.branch);
     const struct tombstone *stone = find_tombstone(engine, tombstone_key(engine), &branch);
-    /* A refused request that is tried again has a higher CSeq (RFC 3261 8.1.3.5). */
-    if (!stone || (stone->refused && !tombstone_covers(stone, m->cseq)))
+    /*
+     * A request that is tried again has a higher CSeq (RFC 3261 8.1.3.5), which tells it apart
+     * where the stone's few bits of branch do not. In a dialog that ran, the CSeq may have wrapped.
+     */
+    if (!stone ||
+        (stone->refused ? !tombstone_covers(stone, m->cseq) : tombstone_precedes(stone, m->cseq)))
         return false;
     counter_add(&engine->stats.retransmissions_in, 1);
-    if (m->method == SIP_CANCEL)
+    if (stone->refused)
+        respond_as_turned_away(engine, m->method == SIP_CANCEL ? 200 : 503);
+    else if (m->method == SIP_CANCEL)
         respond_plainly(engine, 200, NULL);
-    else if (stone->refused)
-        respond_plainly(engine, 503, NULL);
     else if (m->method != SIP_INVITE)
         repeat_stock_ok(engine);
     return true;
