@@ -213,6 +213,16 @@ static bool take_refused_subscription(struct engine *engine, struct instance *in
     return true;
 }
 
+/* A refresh that finds the registrar busy is tried again, halfway to the expiry. */
+static void put_off_refresh(struct engine *engine, const struct instance *instance)
+{
+    const struct binding *binding = ue_binding(instance->ue);
+    if (binding && instance->program->beside && instance->program->errand == ERRAND_REREGISTER &&
+        binding->expires_at > engine->now + 2 * engine->plan->timing.t1)
+        timer_arm(&engine->desk->wheel, &instance->ue->timer,
+                  engine->now + (binding->expires_at - engine->now) / 2);
+}
+
 bool registrant_take_final(struct engine *engine, struct instance *instance,
                            struct outbound *request)
 {
@@ -228,6 +238,8 @@ bool registrant_take_final(struct engine *engine, struct instance *instance,
         return take_challenge(engine, instance, request);
     if (status == 423)
         return take_too_brief(engine, instance, request);
+    if (status == 503)
+        put_off_refresh(engine, instance);
     if (status == 200) {
         note_binding(engine, instance, request);
         skip_challenge(instance, request);

@@ -1,4 +1,5 @@
 /* Many UEs that register, on a network that loses, doubles and delays messages. */
+#include "sipcore/echo.h"
 #include "tests/unit/sim.h"
 
 #include <setjmp.h>
@@ -108,6 +109,50 @@ static void overload_refuses_newcomers_but_keeps_the_registered(void **state)
     sim_free(sim);
 }
 
+/* Takes as many REGISTERs off the wire as the context says, and answers them with a bare 503. */
+static void refuse_registers(struct sim *sim, enum role from, struct writer *message)
+{
+    static struct sip_message m;
+    char response[2048];
+    unsigned *left = sim->options.context;
+    if (!*left || from != ROLE_UE)
+        return;
+    assert_int_equal(sip_parse(&m, writer_text(message), scan_widest()), SIP_PARSED);
+    assert_int_equal(m.method, SIP_REGISTER);
+    struct writer w = writer_on(response, sizeof response);
+    write_status_line(&w, 503, NULL);
+    echo_headers(&w, &m, (struct source){m.via.host, 5060}, TEXT("busy"));
+    WRITE(&w, "Content-Length: 0\r\n\r\n");
+    sim_inject(sim, ROLE_SS, writer_text(&w));
+    message->at = message->begin;
+    --*left;
+}
+
+static void refresh_that_gets_503_is_tried_again_until_the_expiry(void **state)
+{
+    (void)state;
+    static const struct {
+        unsigned refusals;
+        unsigned left;
+        unsigned expiries;
+    } cases[] = {{2, 0, 0}, {20, 13, 1}}; /* tries at 50, 25, ... 0.8 s before the expiry */
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        unsigned left = 0;
+        struct sim *sim = sim_create(&(struct sim_options){.profile.authentication = AUTH_DIGEST,
+                                                           .ues = 1,
+                                                           .longest_registration = 100 * SECOND,
+                                                           .context = &left,
+                                                           .tap = refuse_registers});
+        assert_true(sim_sweep(sim, ERRAND_REGISTER));
+        left = cases[i].refusals;
+        sim_pass_time(sim, 120 * SECOND);
+        assert_int_equal(left, cases[i].left);
+        for (enum role role = ROLE_SS; role <= ROLE_UE; role++)
+            assert_int_equal(SIM_COUNT(sim, role, expiries), cases[i].expiries);
+        sim_free(sim);
+    }
+}
+
 /* Enough rounds for a new MESSAGE to share a tombstone's 16 bits of branch with an earlier one. */
 static void new_message_of_a_ue_is_never_taken_for_a_late_copy(void **state)
 {
@@ -147,6 +192,7 @@ int main(void)
         cmocka_unit_test(errands_in_a_mix_pass),
         cmocka_unit_test(refreshes_keep_all_registered),
         cmocka_unit_test(overload_refuses_newcomers_but_keeps_the_registered),
+        cmocka_unit_test(refresh_that_gets_503_is_tried_again_until_the_expiry),
         cmocka_unit_test(new_message_of_a_ue_is_never_taken_for_a_late_copy),
         cmocka_unit_test(each_usim_that_is_ahead_resynchronises_once),
     };
