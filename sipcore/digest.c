@@ -11,6 +11,7 @@
         TEXT_INIT(#name), offsetof(struct digest, name) \
     }
 
+/* Those of ordinary credentials come first. */
 static const struct {
     struct text name;
     size_t offset;
@@ -20,6 +21,16 @@ static const struct {
     PARAMETER(nc),       PARAMETER(opaque),    PARAMETER(stale), PARAMETER(auts),
     PARAMETER(rspauth),  PARAMETER(nextnonce),
 };
+
+struct text digest_parameter_name(unsigned number)
+{
+    return parameters[number].name;
+}
+
+struct text digest_parameter(const struct digest *digest, unsigned number)
+{
+    return *(const struct text *)((const char *)digest + parameters[number].offset);
+}
 
 /* False if the parameter was given before. */
 static bool keep(struct digest *digest, struct text name, struct text value)
@@ -108,6 +119,34 @@ void digest_write_response(struct writer *w, const struct digest *credentials, s
 
     compute(credentials, password, method, body, response);
     write_hex_bytes(w, response, sizeof response);
+}
+
+/* Leaves out a parameter that is absent. */
+static void write_parameter(struct writer *w, const char *opening, struct text value, bool quoted)
+{
+    if (!value.ptr)
+        return;
+    write_text(w, text_of(opening));
+    write_text(w, value);
+    if (quoted)
+        WRITE(w, "\"");
+}
+
+void digest_write_credentials(struct writer *w, const struct digest *c, struct text password,
+                              struct text method, struct text body)
+{
+    write_parameter(w, "Digest username=\"", c->username, true);
+    write_parameter(w, ",realm=\"", c->realm, true);
+    write_parameter(w, ",uri=\"", c->uri, true);
+    write_parameter(w, ",nonce=\"", c->nonce, true);
+    write_parameter(w, ",opaque=\"", c->opaque, true);
+    write_parameter(w, ",qop=", c->qop, false);
+    write_parameter(w, ",nc=", c->nc, false);
+    write_parameter(w, ",cnonce=\"", c->cnonce, true);
+    write_parameter(w, ",algorithm=", c->algorithm, false);
+    WRITE(w, ",response=\"");
+    digest_write_response(w, c, password, method, body);
+    WRITE(w, "\"");
 }
 
 bool digest_verify(struct text given, const struct digest *credentials, struct text password,

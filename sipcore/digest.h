@@ -30,6 +30,11 @@ bool digest_parse(struct text value, struct digest *digest);
 /* The same for Authentication-Info, which names no scheme. */
 bool digest_parse_params(struct text params, struct digest *digest);
 
+/* The parameters of ordinary credentials, by a number below this. */
+#define DIGEST_CREDENTIAL_PARAMETERS 10
+struct text digest_parameter_name(unsigned number);
+struct text digest_parameter(const struct digest *digest, unsigned number);
+
 /* Whether a challenge lists this quality of protection. */
 bool digest_offers_qop(const struct digest *challenge, struct text qop);
 
@@ -39,6 +44,10 @@ bool digest_offers_qop(const struct digest *challenge, struct text qop);
  */
 void digest_write_response(struct writer *w, const struct digest *credentials, struct text password,
                            struct text method, struct text body);
+
+/* The value of Authorization: the parameters that are present, and last that `response`. */
+void digest_write_credentials(struct writer *w, const struct digest *c, struct text password,
+                              struct text method, struct text body);
 
 /* Whether `given`, a `response` or an `rspauth`, is what digest_write_response() writes. */
 bool digest_verify(struct text given, const struct digest *credentials, struct text password,

@@ -100,27 +100,6 @@ static bool removed_contact(const struct check *check, struct evidence *e)
            saw_header(e, SIP_H_CONTACT);
 }
 
-static const struct {
-    const char *name;
-    size_t offset;
-} parameters[] = {
-    {"username", offsetof(struct digest, username)},
-    {"realm", offsetof(struct digest, realm)},
-    {"uri", offsetof(struct digest, uri)},
-    {"nonce", offsetof(struct digest, nonce)},
-    {"opaque", offsetof(struct digest, opaque)},
-    {"response", offsetof(struct digest, response)},
-    {"algorithm", offsetof(struct digest, algorithm)},
-    {"qop", offsetof(struct digest, qop)},
-    {"cnonce", offsetof(struct digest, cnonce)},
-    {"nc", offsetof(struct digest, nc)},
-};
-
-static struct text parameter_of(const struct check *check, const struct digest *digest)
-{
-    return *(const struct text *)((const char *)digest + parameters[check->mode].offset);
-}
-
 /* What the network knows that the parameter must be; absent if it does not. */
 static struct text known_value(const struct check *check, const struct standing *standing)
 {
@@ -130,7 +109,7 @@ static struct text known_value(const struct check *check, const struct standing 
     known.username = standing->impi;
     known.realm = known.realm.ptr ? known.realm : standing->home_domain;
     known.qop = known.algorithm = NO_TEXT;
-    return parameter_of(check, &known);
+    return digest_parameter(&known, check->mode);
 }
 
 static bool saw_parameter(const struct check *check, struct evidence *e, struct text given)
@@ -147,7 +126,7 @@ static bool credentials(const struct check *check, struct evidence *e)
                saw_header(e, SIP_H_AUTHORIZATION);
     if (!digest)
         return true;
-    struct text given = parameter_of(check, digest);
+    struct text given = digest_parameter(digest, check->mode);
     if (!given.ptr)
         return check->optional || saw_parameter(check, e, given);
     if (check->is.count)
@@ -165,9 +144,9 @@ static bool credentials(const struct check *check, struct evidence *e)
 static const char *prepare_credentials(struct check *check, struct pool *pool)
 {
     (void)pool;
-    for (size_t i = 0; i < COUNT_OF(parameters); i++) {
+    for (unsigned i = 0; i < DIGEST_CREDENTIAL_PARAMETERS; i++) {
         check->mode = (uint8_t)i;
-        if (!check->name.ptr || text_equal(check->name, text_of(parameters[i].name)))
+        if (!check->name.ptr || text_equal(check->name, digest_parameter_name(i)))
             return NULL;
     }
     return "'name' must be username, realm, uri, nonce, opaque, response, algorithm, qop, cnonce "

@@ -102,17 +102,6 @@ const char *credentials_learn(struct engine *engine, struct instance *instance, 
     return NULL;
 }
 
-/* Leaves out a parameter that is absent. */
-static void write_parameter(struct writer *w, const char *opening, struct text value, bool quoted)
-{
-    if (!value.ptr)
-        return;
-    write_text(w, text_of(opening));
-    write_text(w, value);
-    if (quoted)
-        WRITE(w, "\"");
-}
-
 /* The SS offers auth-int only when it wants to see it used. */
 static struct text choose_qop(const struct digest *challenge)
 {
@@ -147,24 +136,14 @@ bool write_credentials(struct writer *w, const struct draft *draft, enum challen
     if (c.qop.ptr)
         count_nonce(&c, writer_on(counts, sizeof counts), draft, kept);
 
-    write_parameter(w, "Digest username=\"", c.username, true);
-    write_parameter(w, ",realm=\"", c.realm, true);
-    write_parameter(w, ",uri=\"", c.uri, true);
-    write_parameter(w, ",nonce=\"", c.nonce, true);
-    write_parameter(w, ",opaque=\"", c.opaque, true);
-    write_parameter(w, ",qop=", c.qop, false);
-    write_parameter(w, ",nc=", c.nc, false);
-    write_parameter(w, ",cnonce=\"", c.cnonce, true);
-    write_parameter(w, ",algorithm=", c.algorithm, false);
-    WRITE(w, ",response=\"");
     struct text password = kept->is_aka ? aka_password(&kept->result) : subscriber.password;
     /* RFC 3310 3.4: with AUTS, the password is empty. */
-    digest_write_response(w, &c, kept->is_stale ? TEXT("") : password,
-                          sip_method_name(draft->method), TEXT(""));
+    digest_write_credentials(w, &c, kept->is_stale ? TEXT("") : password,
+                             sip_method_name(draft->method), TEXT(""));
     if (kept->is_stale) {
-        WRITE(w, "\",auts=\"");
+        WRITE(w, ",auts=\"");
         aka_write_auts(w, &subscriber.secret, kept->aka.rand, ue->sqn);
+        WRITE(w, "\"");
     }
-    WRITE(w, "\"");
     return true;
 }
