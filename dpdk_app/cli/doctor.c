@@ -1,5 +1,6 @@
 /* `imss doctor`: whether this machine is ready for the run that the flags describe. */
 #include "dpdk_app/cli/commands.h"
+#include "dpdk_app/control/run.h"
 #include "dpdk_app/doctor/visit.h"
 
 #include <errno.h>
@@ -20,15 +21,13 @@ static const struct {
 static void find_port(struct visit *visit)
 {
     const struct settings *settings = visit->settings;
-    visit->port = (struct port_config){.kind = PORT_RING,
+    visit->port = (struct port_config){.kind = run_port_kind(settings),
                                        .queues = (unsigned)settings->workers,
                                        .host.mtu = (uint16_t)settings->mtu};
     if (settings->pci) {
-        visit->port.kind = PORT_PCI;
         visit->port.device = settings->pci;
         pci_folder(settings->pci, visit->device, sizeof visit->device);
     } else if (settings->iface) {
-        visit->port.kind = settings->driver == DRIVER_AF_XDP ? PORT_AF_XDP : PORT_AF_PACKET;
         snprintf(visit->device, sizeof visit->device, "/sys/class/net/%s/device", settings->iface);
     }
     if (access(visit->device, F_OK) != 0)

@@ -83,4 +83,7 @@ void run_gather(struct run *run);
 /* The first side's report, gathered again unless that was done within `max_age`. */
 const struct report *run_snapshot(struct run *run, uint64_t max_age);
 
+/* Ring ports where the settings name no device. */
+enum port_kind run_port_kind(const struct settings *settings);
+
 #endif

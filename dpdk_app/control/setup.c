@@ -11,9 +11,9 @@
 
 #include <errno.h>
 
-static enum port_kind port_kind(const struct settings *settings)
+enum port_kind run_port_kind(const struct settings *settings)
 {
-    if (settings->command == COMMAND_DEMO)
+    if (!settings_device(settings))
         return PORT_RING;
     if (settings->iface)
         return settings->driver == DRIVER_AF_XDP ? PORT_AF_XDP : PORT_AF_PACKET;
@@ -24,7 +24,7 @@ static struct port_config configure_port(const struct settings *settings, enum r
 {
     struct endpoint own = settings_own_endpoint(settings, role);
     return (struct port_config){
-        .kind = port_kind(settings),
+        .kind = run_port_kind(settings),
         .device = settings_device(settings),
         .memif_server = role == ROLE_SS,
         .queues = (unsigned)settings->workers,

@@ -52,22 +52,12 @@ static const struct program *faulty_program(const struct entry *entry, uint64_t 
 }
 
 /* Only the early text has the UE turn RTCP off in its first offer. */
-static enum edition edition_of_offer(struct evidence *e)
-{
-    const struct sdp *offer = evidence_sdp(e);
-    if (!offer)
-        return EDITION_CURRENT;
-    const struct sdp_section *audio = e->sections[SCOPE_AUDIO];
-    unsigned line =
-        audio && audio->first[SDP_RR] ? audio->first[SDP_RR] : offer->session.first[SDP_RR];
-    return line && offer->lines[line].value == 0 ? EDITION_EARLY : EDITION_CURRENT;
-}
-
 const struct program *mix_program_for_request(struct engine *engine, const struct entry *entry)
 {
     if (engine->plan->role == ROLE_UE)
         return mix_program_to_start(engine->plan, entry, engine->accepted++);
-    enum edition edition = edition_of_offer(&engine->evidence);
+    enum edition edition =
+        evidence_turns_rtcp_off(&engine->evidence) ? EDITION_EARLY : EDITION_CURRENT;
     const struct choice *choice = entry->choices;
     for (; choice < entry->choices + entry->choice_count - 1; choice++) {
         const struct program *program = choice->editions[edition];
