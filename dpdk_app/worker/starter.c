@@ -20,6 +20,7 @@ void starter_init(struct starter *starter, const struct settings *settings, enum
         /* A UE that registers has its own address, which the engine gives it. */
         .ip_count =
             role == ROLE_UE && !settings->profile.authentication ? (uint32_t)settings->ip_count : 1,
+        .window = settings->iface || settings->pci ? WINDOW : NEAR_WINDOW,
         .since = NEVER,
     };
 }
@@ -83,7 +84,7 @@ static bool is_due(const struct starter *s, uint64_t now)
         return false;
     if (s->scheduled)
         return s->arrivals.due <= now && s->arrivals.due < s->until;
-    return engine_in_flight(s->engine) < WINDOW;
+    return engine_in_flight(s->engine) < s->window;
 }
 
 /* Gives up on the arrivals that are still waiting after the end. */

@@ -10,8 +10,10 @@
 #define LATE (100 * MILLISECOND)
 /* Each start brings several answers, so a few a turn keep pace with a burst of those. */
 #define STARTS_PER_TURN 8
-/* Of a closed loop: enough to keep both sides in full bursts, and few enough to stay in cache. */
+/* Messages in flight in a closed loop: enough to keep both sides busy across a network. */
 #define WINDOW 256
+/* With a peer in shared memory two bursts do, and then the calls and their tapes stay in cache. */
+#define NEAR_WINDOW 64
 
 /* The counts are of scheduled arrivals, the peer's share of a mix included. */
 struct starter_stats {
@@ -34,6 +36,7 @@ struct starter {
     uint64_t limit;
     struct flow flow;
     uint32_t ip_count;
+    uint32_t window;
 
     bool starts; /* the plan has instances for this role to start */
     bool scheduled;

@@ -11,6 +11,8 @@
 #define OUTBOX_FOR_LINES (32 * MEBIBYTE)
 #define OUTBOX_FOR_SAMPLES (2 * MEBIBYTE)
 #define AUDIT_RING (2 * MEBIBYTE)
+/* The tapes of the calls that pile up in a stall of some milliseconds: a fault would prolong it. */
+#define WARM_TAPES (8 * MEBIBYTE)
 
 static char *lend_buffer(void *context, bool large, size_t *size)
 {
@@ -134,6 +136,7 @@ struct worker *worker_create(const struct settings *settings, struct team *team,
     worker->loan = loan_open(&team->quota);
     worker->held_plans[0] = worker->plan = team->orders->plan;
     make_rings(worker, settings, at);
+    memset((char *)worker + at.recorder, 0, RTE_MIN(at.end - at.recorder, WARM_TAPES));
     if (at.end > at.recorder)
         config.recorder = worker->recorder = recorder_create(
             (char *)worker + at.recorder, settings->capture_memory, settings_keeps(settings));
