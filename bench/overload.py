@@ -1,6 +1,7 @@
 """One SS is loaded to its capacity, then offered three times that, and then half of it."""
 
 from collections.abc import Callable
+from statistics import mean
 
 from bench import readings
 from bench.figure import Figure
@@ -10,12 +11,13 @@ from tests.testbed.lab import Lab
 
 ROOM = 1000
 CALL_TIME = 0.05
+TURNS = 3  # of capacity and overload, so that a drift in the machine's speed hits both alike
 RIVALS = 3  # busy loops on the SS's CPU, so that one UE worker can offer three times as much
 
 
 def three_phases(rig: Rig, lab: Lab, ss: Imss, *best_flags: object) -> list[float]:
     def offer(*flags: object) -> Imss:
-        ue = lab.on_memif("ue", "--cpus", CPUS[-1], *rig.duration, *flags)
+        ue = lab.on_memif("ue", "--cpus", CPUS[-1], "--duration", as_time(rig.seconds / 2), *flags)
         if ue.wait(LONGEST_RUN) not in (0, 1, 3):
             raise Void(ue.describe())
         return ue
@@ -24,13 +26,16 @@ def three_phases(rig: Rig, lab: Lab, ss: Imss, *best_flags: object) -> list[floa
         """Over the time of the starts, so that one call with a repeat does not count for all."""
         return readings.starts_per_second(ue) * ue.counts().get("pass", 0) / readings.started(ue)
 
-    best = completed(offer("--rate", "max", *best_flags))
-    flood = offer("--rate", round(3 * best))
-    calm = offer("--rate", round(best / 2))
+    bests, floods = [], []
+    for _ in range(TURNS):
+        bests.append(completed(offer("--rate", "max", *best_flags)))
+        floods.append(offer("--rate", round(3 * bests[-1])))
+    calm = offer("--rate", round(mean(bests) / 2))
     ss.stop_at_once()
     if ss.counts().get("fail"):
         raise Void(f"conforming UEs failed in overload\n{ss.describe()}")
-    return [best, readings.starts_per_second(flood), completed(flood),
+    return [mean(bests), mean(map(readings.starts_per_second, floods)),
+            mean(map(completed, floods)),
             100 * calm.counts().get("pass", 0) / readings.started(calm),
             ss.counts().get("fail", 0)]
 
