@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.peer.offers import EDITIONS
-from tests.testbed.imss import BINARY, EVERY_SCENARIO, mix_of
+from tests.testbed.imss import BINARY, EVERY_SCENARIO, assert_refused, mix_of
 
 AS_NOBODY = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", "--pdeathsig=KILL",
              "env", "-i"]
@@ -70,6 +70,25 @@ def test_flag_wins_over_the_settings_file(lab):
     demo = lab.imss("demo", "--config", settings, "-m", 7)
     demo.expect_passes(7)
     assert {line["scenario"] for line in demo.verdicts()} == {"hold-resume"}
+
+
+@pytest.mark.parametrize("steps, calls", [((), 400), (("--ramp-steps", 2), 200)])
+def test_ramp_starts_the_calls_under_its_curve(lab, steps, calls):
+    demo = lab.imss("demo", "--rate", 0, "--ramp-to", 2000, "--ramp-time", "400ms", *steps,
+                    "--duration", "400ms")
+    assert demo.wait() == 0, demo.describe()
+    assert demo.summary()["ue"]["instances"]["started"] == pytest.approx(calls, abs=1)
+
+
+@pytest.mark.parametrize("vector", ["scalar", "sse4.2"])
+def test_narrow_parser_finds_the_same_faults(lab, vector):
+    demo = lab.imss("demo", "--vector", vector, "-m", 20, "--rate", "max",
+                    "--fault", f"{FAULTS[0]}:0.25")
+    demo.expect(1, {"pass": 15, "fail": 5})
+
+
+def test_dpdk_gets_the_arguments_of_eal(lab):
+    assert_refused(lab.imss("demo", "--eal=--no-such-flag", "-m", 1), "check --eal")
 
 
 def test_two_processes_on_memif(lab):

@@ -55,6 +55,15 @@ def test_each_pair_of_algorithms(lab, wire, integrity):
     assert summary["ues"]["registered"] == summary["ues"]["sa_sets"] == 0
 
 
+def test_protected_port_is_offered_and_served(lab, wire, ue):
+    ss = lab.ss(wire, *ipsec_flags(1), "--protected-port", 7200)
+    ue.register()
+    assert int(ue.chosen["port-s"]) == 7200 and 7200 < int(ue.chosen["port-c"]) <= 7224
+    ue.call().complete()
+    assert at_end(ss)[1] == []
+    ss.expect_passes(1)
+
+
 def test_tcp_and_udp_in_one_dialog(lab, wire, ue):
     ss = lab.ss(wire, *ipsec_flags(1))
     ue.register().by_tcp = ("INVITE", "UPDATE")

@@ -197,3 +197,11 @@ def test_demo_on_several_workers(lab, transport, steer):
                     steer, "--scenario", mix_of(EVERY_SCENARIO), "--quiet-time", "200ms", "-m", 330)
     demo.expect_passes(330)
     assert demo.summary()["port"]["tcp_open"] in range(7, 9)
+
+
+def test_calls_beyond_max_connections_are_inconc(lab):
+    demo = lab.imss("demo", "--transport", "tcp", "--ip-count", 7, "--max-connections", 3, "-m", 7)
+    demo.wait()
+    ue = demo.summary()["ue"]
+    assert (ue["instances"]["pass"], ue["instances"]["inconc"]) == (3, 4)
+    assert ue["tester_drops"]["tcp_table_full"] == 4
