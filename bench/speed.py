@@ -72,9 +72,15 @@ def memif(rig: Rig) -> list[Figure]:
 def workers(rig: Rig) -> list[Figure]:
     if len(CPUS) < 2:
         raise Unavailable("needs two CPUs")
-    one = Figure("One worker, fed on its own core", "calls/s", demo_rates(rig, "--colocate"))
-    return [one, Figure("Two workers, each fed on its own core", "calls/s",
-                        demo_rates(rig, "--colocate", "--workers", 2), one, "1.8x")]
+
+    def run(lab: Lab) -> list[float]:
+        """In turns, so that a drift in the machine's speed hits both alike."""
+        return [readings.calls_per_second(flat_out(rig, lab, "--colocate", "--workers", count))
+                for count in (1, 2)]
+
+    singles, doubles = rig.columns(run)
+    one = Figure("One worker, fed on its own core", "calls/s", singles)
+    return [one, Figure("Two workers, each fed on its own core", "calls/s", doubles, one, "1.8x")]
 
 
 def stalled_percent(seconds: float) -> float:
