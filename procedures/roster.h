@@ -38,8 +38,8 @@ struct binding {
 struct network_side {
     struct aka_challenge offered;  /* the nonce of the last 401 */
     struct aka_challenge accepted; /* the last that was answered rightly */
+    uint64_t answered_branch;      /* the hash of that of the last REGISTER */
     uint32_t nonce_count;          /* the highest that `accepted` has been used with */
-    uint32_t answered_branch;      /* the hash of that of the last REGISTER */
     uint16_t answered_status;
     uint32_t notifications; /* in the present subscription */
     uint32_t subscribed_for;

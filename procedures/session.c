@@ -1,19 +1,19 @@
 #include "procedures/session.h"
 
-uint32_t session_origin_hash(const struct sdp_origin *origin)
+uint64_t session_origin_hash(const struct sdp_origin *origin)
 {
     if (!origin->well_formed)
         return 0;
     uint64_t hash = text_hash(origin->user, 0);
     hash = text_hash(origin->session_id, hash);
-    return (uint32_t)text_hash(origin->address.address, hash) | 1;
+    return text_hash(origin->address.address, hash) | 1;
 }
 
-uint32_t session_body_hash(struct text body)
+uint64_t session_body_hash(struct text body)
 {
     text_split(&body, '\n');
     text_split(&body, '\n');
-    return (uint32_t)text_hash(body, 0);
+    return text_hash(body, 0);
 }
 
 unsigned session_usual_lines(const struct sdp_section *section)

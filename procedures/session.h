@@ -26,9 +26,9 @@ struct medium_facts {
 /* All zeros before any SDP. */
 struct session {
     uint64_t peer_version;
-    uint32_t peer_origin; /* hashes: of o= without its version, and of all that follows o= */
-    uint32_t peer_body;
-    uint32_t own_body;
+    uint64_t peer_origin; /* hashes: of o= without its version, and of all that follows o= */
+    uint64_t peer_body;
+    uint64_t own_body;
     uint16_t peer_ports[ECHOED_MEDIA];
     uint16_t own_versions; /* how many we have used */
     uint8_t offers;        /* from the peer; stops at 255 */
@@ -43,9 +43,9 @@ struct session {
     struct medium_facts media[SDP_MAX_MEDIA];
 };
 
-uint32_t session_origin_hash(const struct sdp_origin *origin);
+uint64_t session_origin_hash(const struct sdp_origin *origin);
 /* Of an SDP body without its first two lines, v= and o=. */
-uint32_t session_body_hash(struct text body);
+uint64_t session_body_hash(struct text body);
 /* A bit for each of b=AS, b=RS, b=RR, a=ptime and a=maxptime that the section has. */
 unsigned session_usual_lines(const struct sdp_section *section);
 /* A bit 1 << codec for each that the medium offers, but for telephone events. */

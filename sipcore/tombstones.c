@@ -41,7 +41,7 @@ void tombstones_prefetch(const struct tombstones *all, uint64_t key)
     __builtin_prefetch(bucket_of(all, key), 1);
 }
 
-void tombstones_add(struct tombstones *all, uint64_t key, uint32_t branch, uint32_t cseq,
+void tombstones_add(struct tombstones *all, uint64_t key, uint64_t branch, uint32_t cseq,
                     bool refused, uint64_t now)
 {
     struct tombstone *bucket = bucket_of(all, key);
@@ -51,7 +51,7 @@ void tombstones_add(struct tombstones *all, uint64_t key, uint32_t branch, uint3
 }
 
 const struct tombstone *tombstones_find(const struct tombstones *all, uint64_t key,
-                                        const uint32_t *branch, uint64_t lifetime, uint64_t now)
+                                        const uint64_t *branch, uint64_t lifetime, uint64_t now)
 {
     const struct tombstone *bucket = bucket_of(all, key);
     uint32_t mark = mark_of(key);

@@ -28,12 +28,12 @@ size_t tombstones_size(size_t count);
 /* `memory` is tombstones_size() bytes of zeros. */
 void tombstones_init(struct tombstones *all, void *memory, size_t count);
 void tombstones_prefetch(const struct tombstones *all, uint64_t key);
-void tombstones_add(struct tombstones *all, uint64_t key, uint32_t branch, uint32_t cseq,
+void tombstones_add(struct tombstones *all, uint64_t key, uint64_t branch, uint32_t cseq,
                     bool refused, uint64_t now);
 
 /* The newest for `key`, and for `branch` unless that is NULL, if it is younger than `lifetime`. */
 const struct tombstone *tombstones_find(const struct tombstones *all, uint64_t key,
-                                        const uint32_t *branch, uint64_t lifetime, uint64_t now);
+                                        const uint64_t *branch, uint64_t lifetime, uint64_t now);
 
 /* Whether the dialog had got as far as this CSeq. */
 bool tombstone_covers(const struct tombstone *stone, uint32_t cseq);

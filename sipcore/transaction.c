@@ -40,7 +40,7 @@ struct outbound *outbound_find(struct outbound *list, enum outbound_kind kind,
 
 struct outbound *outbound_answered_by(struct outbound *list, const struct sip_message *response)
 {
-    uint32_t branch = branch_hash(response->via.branch);
+    uint64_t branch = branch_hash(response->via.branch);
     for (struct outbound *out = list; out; out = out->next)
         if (out->kind == OUTBOUND_REQUEST && out->branch == branch &&
             (out->method == SIP_CANCEL) == (response->method == SIP_CANCEL))
@@ -93,19 +93,20 @@ uint64_t outbound_next_due(const struct outbound *list)
 }
 
 struct reply *history_add(struct history *history, enum sip_method method, uint32_t cseq,
-                          uint32_t branch)
+                          uint64_t branch)
 {
     struct reply *reply = &history->replies[history->count++ % HISTORY_LENGTH];
-    *reply = (struct reply){.cseq = cseq, .branch = branch, .method = (uint8_t)method};
+    *reply = (struct reply){.cseq = cseq, .branch = (uint32_t)branch, .method = (uint8_t)method};
     return reply;
 }
 
 struct reply *history_find(struct history *history, enum sip_method method, uint32_t cseq,
-                           const uint32_t *branch)
+                           const uint64_t *branch)
 {
     unsigned count = history->count < HISTORY_LENGTH ? history->count : HISTORY_LENGTH;
     for (struct reply *reply = history->replies; reply < history->replies + count; reply++)
-        if (reply->cseq == cseq && reply->method == method && (!branch || reply->branch == *branch))
+        if (reply->cseq == cseq && reply->method == method &&
+            (!branch || reply->branch == (uint32_t)*branch))
             return reply;
     return NULL;
 }

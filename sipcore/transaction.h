@@ -20,9 +20,10 @@ static inline uint64_t transaction_lifetime(uint64_t t1)
     return 64 * t1;
 }
 
-static inline uint32_t branch_hash(struct text branch)
+/* It stands for the branch in verdicts, so it must be wide enough never to collide in a call. */
+static inline uint64_t branch_hash(struct text branch)
 {
-    return (uint32_t)text_hash(branch, 0);
+    return text_hash(branch, 0);
 }
 
 enum outbound_kind {
@@ -38,9 +39,9 @@ struct outbound {
     uint64_t due;  /* of the next repeat */
     uint64_t interval;
     uint64_t expires;
+    uint64_t branch; /* its hash */
     uint32_t cseq;
     uint32_t rseq;
-    uint32_t branch; /* its hash */
     struct lane lane;
     uint16_t length;
     uint8_t kind;
@@ -95,7 +96,7 @@ uint64_t outbound_next_due(const struct outbound *list);
 /* How a request was answered; or, with the method ACK, how a 2xx was acknowledged. */
 struct reply {
     uint32_t cseq;
-    uint32_t branch;
+    uint32_t branch; /* half of its hash, which only has to tell apart requests of one CSeq */
     uint16_t status;
     uint16_t sdp_version;
     uint8_t method;
@@ -109,10 +110,10 @@ struct history {
 
 /* Overwrites the oldest. */
 struct reply *history_add(struct history *history, enum sip_method method, uint32_t cseq,
-                          uint32_t branch);
+                          uint64_t branch);
 /* `branch` may be NULL for any. */
 struct reply *history_find(struct history *history, enum sip_method method, uint32_t cseq,
-                           const uint32_t *branch);
+                           const uint64_t *branch);
 /* For a CSeq that the dialog has seen: whether its reply has been overwritten. */
 bool history_forgot(const struct history *history, uint32_t cseq);
 

@@ -11,7 +11,7 @@ struct registrant {
     struct registrant *main; /* the one that was registered: itself, unless it is only associated */
     const struct registration *latest;
     /* Of its last REGISTER. */
-    uint32_t branch;
+    uint64_t branch;
     enum authentication asked_way;
     struct security_offer offer;
 };

@@ -25,7 +25,7 @@ struct seen {
     enum sip_method method;
     unsigned status;
     uint32_t cseq;
-    uint32_t branch; /* its hash */
+    uint64_t branch; /* its hash */
     uint32_t rseq;   /* of a reliable provisional response; or in a PRACK, of the one it names */
     struct text call_id;
     struct text to_tag;
@@ -153,7 +153,7 @@ struct registration {
     const struct registration *earlier;
     uint64_t time;
     uint32_t frame;
-    uint32_t branch;
+    uint64_t branch;
     uint64_t call_id; /* its hash */
     uint32_t cseq;    /* of the last REGISTER that was granted */
     enum authentication way;

@@ -84,7 +84,7 @@ bool desk_has_seen(struct engine *engine)
 {
     const struct sip_message *m = &engine->evidence.message;
     uint64_t key = key_of_request(engine);
-    uint32_t branch = branch_hash(m->via.branch);
+    uint64_t branch = branch_hash(m->via.branch);
     if (find_tombstone(engine, key, &branch)) {
         counter_add(&engine->stats.retransmissions_in, 1);
         return true;

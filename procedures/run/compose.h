@@ -15,7 +15,7 @@ struct draft {
     uint32_t acknowledged_cseq; /* in a PRACK */
     uint16_t version;           /* of our SDP, from 1 */
     struct text branch;         /* once it has been written */
-    uint32_t branch_hash;
+    uint64_t branch_hash;
     bool in_markup;
 
     /* In an answer. */

@@ -36,8 +36,8 @@ struct instance {
     struct ue_record *ue;          /* where UEs register, if its UE is a subscriber */
     struct kept_finding *findings; /* the newest first */
     struct cseq_gap gap;
+    uint64_t outside_branch; /* the hash of that of the peer's last request outside a dialog */
     uint32_t salt;           /* tells it from earlier instances with its key */
-    uint32_t outside_branch; /* the hash of that of the peer's last request outside a dialog */
     uint32_t rseq;           /* of the peer's last reliable provisional response */
     uint32_t tape;           /* its messages, in the recorder */
     uint32_t cues_done;      /* a bit for each that was confirmed, or proved needless */

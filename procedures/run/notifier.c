@@ -63,7 +63,7 @@ static unsigned plain_refusal(const struct engine *engine, const struct instance
 static void take_copy(struct engine *engine)
 {
     const struct standing *standing = engine->evidence.standing;
-    uint32_t branch = branch_hash(engine->evidence.message.via.branch);
+    uint64_t branch = branch_hash(engine->evidence.message.via.branch);
     const struct tombstone *stone = find_tombstone(engine, engine->key, &branch);
     if (stone && stone->refused)
         respond_plainly(engine, 503, NULL);

@@ -250,7 +250,7 @@ bool registrant_take_final(struct engine *engine, struct instance *instance,
 void registrant_take_notify(struct engine *engine, struct instance *instance)
 {
     const struct sip_message *m = &engine->evidence.message;
-    uint32_t branch = branch_hash(m->via.branch);
+    uint64_t branch = branch_hash(m->via.branch);
     const struct reply *reply =
         instance ? history_find(&instance->history, SIP_NOTIFY, m->cseq, &branch) : NULL;
     bool is_copy = desk_has_seen(engine);

@@ -86,7 +86,7 @@ static void take_copy(struct engine *engine, struct instance *instance)
 {
     const struct sip_message *m = &engine->evidence.message;
     const struct ue_record *ue = engine->desk->sender;
-    uint32_t branch = branch_hash(m->via.branch);
+    uint64_t branch = branch_hash(m->via.branch);
     /* The UE has had the answer to any REGISTER but its last. */
     if (ue && ue->network.answered_branch != branch)
         return;
@@ -207,7 +207,7 @@ void registrar_take(struct engine *engine, struct instance *instance)
         respond_plainly(engine, 403, NULL);
         return;
     }
-    uint32_t branch = branch_hash(m->via.branch);
+    uint64_t branch = branch_hash(m->via.branch);
     /* A full table of tombstones forgets, but the instance does not. */
     if (desk_has_seen(engine) ||
         (instance && history_find(&instance->history, SIP_REGISTER, m->cseq, &branch))) {

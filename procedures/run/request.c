@@ -6,7 +6,7 @@ static bool invite_is_pending(const struct instance *instance)
     return instance->dialog.is_uas && instance->dialog.phase == DIALOG_EARLY;
 }
 
-static bool is_first_invite(const struct instance *instance, uint32_t cseq, uint32_t branch)
+static bool is_first_invite(const struct instance *instance, uint32_t cseq, uint64_t branch)
 {
     return instance->dialog.is_uas && cseq == instance->dialog.first_cseq &&
            branch == instance->outside_branch;
@@ -80,7 +80,7 @@ static void take_hang_up(struct engine *engine, struct instance *instance)
         instance_derail(engine, instance, sequence_awaited(instance, instance->todo), 487);
 }
 
-static void take_cancel(struct engine *engine, struct instance *instance, uint32_t branch)
+static void take_cancel(struct engine *engine, struct instance *instance, uint64_t branch)
 {
     uint32_t cseq = engine->evidence.message.cseq;
     bool first = is_first_invite(instance, cseq, branch);
@@ -276,7 +276,7 @@ void take_request(struct engine *engine, struct instance *instance)
         take_ack(engine, instance);
         return;
     }
-    uint32_t branch = branch_hash(m->via.branch);
+    uint64_t branch = branch_hash(m->via.branch);
     const struct reply *reply = history_find(&instance->history, m->method, m->cseq, &branch);
     if (m->method == SIP_CANCEL)
         take_cancel(engine, instance, branch);

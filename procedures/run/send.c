@@ -32,7 +32,7 @@ static struct text new_body(struct engine *engine, struct instance *instance,
     struct text body = draft_body(engine, instance, form, draft, session);
     if (!body.len)
         return body;
-    uint32_t hash = session_body_hash(body);
+    uint64_t hash = session_body_hash(body);
     if (form->body.version_if_changed && session->own_versions && hash == session->own_body) {
         draft->version--;
         return draft_body(engine, instance, form, draft, session);
@@ -136,7 +136,8 @@ static void keep_invite_response(struct engine *engine, struct instance *instanc
                                                          : OUTBOUND_FAILURE,
                             .method = SIP_INVITE,
                             .cseq = reply ? reply->cseq : instance->dialog.first_cseq,
-                            .branch = reply ? reply->branch : instance->outside_branch,
+                            .branch = reply ? branch_hash(engine->evidence.message.via.branch)
+                                            : instance->outside_branch,
                             .rseq = form->rseq,
                             .step = (uint8_t)step};
     wire_keep(engine, instance, flow, &head, w);

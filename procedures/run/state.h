@@ -137,7 +137,7 @@ void instance_note_unreliable(struct engine *engine, struct instance *instance,
 void take_stray(struct engine *engine);
 /* Of `branch` too, unless that is NULL. */
 const struct tombstone *find_tombstone(const struct engine *engine, uint64_t key,
-                                       const uint32_t *branch);
+                                       const uint64_t *branch);
 /* Both let take_late_copy() know the request at hand again: with no instance, or after its end. */
 void bury_request(struct engine *engine, bool refused);
 void note_outside_request(struct engine *engine, struct instance *instance);

@@ -3,7 +3,7 @@
 #include "procedures/run/state.h"
 
 const struct tombstone *find_tombstone(const struct engine *engine, uint64_t key,
-                                       const uint32_t *branch)
+                                       const uint64_t *branch)
 {
     return tombstones_find(&engine->tombstones, key, branch,
                            transaction_lifetime(engine->plan->timing.t1), engine->now);
@@ -50,7 +50,7 @@ void repeat_stock_ok(struct engine *engine)
 bool take_late_copy(struct engine *engine)
 {
     const struct sip_message *m = &engine->evidence.message;
-    uint32_t branch = branch_hash(m->via.branch);
+    uint64_t branch = branch_hash(m->via.branch);
     const struct tombstone *stone = find_tombstone(engine, tombstone_key(engine), &branch);
     /*
      * A request that is tried again has a higher CSeq (RFC 3261 8.1.3.5), which tells it apart

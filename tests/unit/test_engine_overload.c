@@ -75,7 +75,7 @@ static struct text copy_of(struct text text, struct writer w)
 /* Another branch that a tombstone cannot tell from branch 0. */
 static unsigned twin_branch(void)
 {
-    uint32_t hash = branch_hash(branch_of(0));
+    uint64_t hash = branch_hash(branch_of(0));
     unsigned number = 1;
     while ((branch_hash(branch_of(number)) ^ hash) & TOMBSTONE_BRANCH_BITS)
         number++;

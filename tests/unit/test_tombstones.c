@@ -24,8 +24,8 @@ static void the_newest_for_a_key_and_branch_is_found(void **state)
     tombstones_add(&all, KEY, 1, 10, true, 0);
     tombstones_add(&all, KEY, 2, 20, false, 0);
     assert_false(tombstones_find(&all, KEY, NULL, LIFETIME, 0)->refused);
-    assert_true(tombstones_find(&all, KEY, &(uint32_t){1}, LIFETIME, 0)->refused);
-    assert_null(tombstones_find(&all, KEY, &(uint32_t){3}, LIFETIME, 0));
+    assert_true(tombstones_find(&all, KEY, &(uint64_t){1}, LIFETIME, 0)->refused);
+    assert_null(tombstones_find(&all, KEY, &(uint64_t){3}, LIFETIME, 0));
     assert_null(tombstones_find(&all, KEY ^ UINT64_C(1) << 40, NULL, LIFETIME, 0));
 }
 

@@ -127,8 +127,8 @@ static void history_keeps_the_latest_replies(void **state)
     for (uint32_t cseq = 1; cseq <= HISTORY_LENGTH; cseq++)
         history_add(&history, SIP_UPDATE, cseq, cseq + 100)->status = (uint16_t)(200 + cseq);
     assert_false(history_forgot(&history, 1));
-    assert_int_equal(history_find(&history, SIP_UPDATE, 1, &(uint32_t){101})->status, 201);
-    assert_null(history_find(&history, SIP_UPDATE, 1, &(uint32_t){102}));
+    assert_int_equal(history_find(&history, SIP_UPDATE, 1, &(uint64_t){101})->status, 201);
+    assert_null(history_find(&history, SIP_UPDATE, 1, &(uint64_t){102}));
     assert_null(history_find(&history, SIP_BYE, 1, NULL));
 
     assert_int_equal(history_add(&history, SIP_ACK, 1, 0)->status, 0);
