@@ -16,6 +16,12 @@ static void write_mark(struct writer *w, const struct engine *engine)
 
 void respond_as_turned_away(struct engine *engine, unsigned status)
 {
+    /* No ACK follows any other request, and the desk repeats its refusals with the usual tag. */
+    enum sip_method method = engine->evidence.message.method;
+    if (method != SIP_INVITE && method != SIP_CANCEL) {
+        respond_plainly(engine, status, NULL);
+        return;
+    }
     char tag[MARK_DIGITS + KEY_DIGITS];
     struct writer w = writer_on(tag, sizeof tag);
     write_mark(&w, engine);

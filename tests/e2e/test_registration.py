@@ -172,6 +172,15 @@ def test_copy_of_a_refused_subscribe_is_refused_again(lab, wire, phone):
     assert phone.ask(request, 503) == phone.ask(request, 503)
 
 
+def test_copy_of_a_refused_register_is_refused_again(lab, wire, phone):
+    registrar(lab, wire, "digest", *NO_REG_EVENT, "--scenario", "register", "--max-active", 1)
+    busy, refused = (register_request(Registrant(phone, user, PASSWORD).call(),
+                                      first_credentials(user), expires=600000)
+                     for user in USERS[:2])
+    phone.ask(busy, 401)  # it never answers the challenge
+    assert phone.ask(refused, 503) == phone.ask(refused, 503)
+
+
 def test_copy_of_a_first_register_is_known_when_the_tombstones_are_full(lab, wire, phone):
     ss = registrar(lab, wire, "digest", *NO_REG_EVENT, "--remember", 1000)
     ue = Registrant(phone, USER, PASSWORD)
