@@ -14,6 +14,7 @@ class Figure:
     baseline: "Figure | None" = None
     goal: str = ""
     lower_is_better: bool = False
+    in_turns: bool = False  # each sample was taken right beside the baseline's of its round
 
     @property
     def median(self) -> float:
@@ -25,6 +26,10 @@ class Figure:
         if not self.baseline or not self.median or not self.baseline.median:
             return None
         ratio = self.median / self.baseline.median
+        if self.in_turns and all(self.baseline.samples):
+            # Where the machine's speed changes, the two medians come from unlike rounds.
+            ratio = statistics.median(own / other for own, other
+                                      in zip(self.samples, self.baseline.samples, strict=True))
         return 1 / ratio if self.lower_is_better else ratio
 
     def as_json(self) -> Json:

@@ -46,8 +46,8 @@ def figures(rig: Rig, limit: str, run: Callable[[Lab], list[float]]) -> list[Fig
     bests, offered, completed, recovered, fails = rig.columns(run)
     best = Figure(f"An SS limited by {limit}, at its best", "calls/s", bests)
     return [best,
-            Figure("  offered in overload", "calls/s", offered, best, "3x"),
-            Figure("  completed in overload", "calls/s", completed, best, "0.8x"),
+            Figure("  offered in overload", "calls/s", offered, best, "3x", in_turns=True),
+            Figure("  completed in overload", "calls/s", completed, best, "0.8x", in_turns=True),
             Figure("  passed afterwards, at half its capacity", "%", recovered, goal="100"),
             Figure("  `fail` verdicts, in all rounds", "calls", [sum(fails)], goal="0")]
 

@@ -64,4 +64,5 @@ def esp_libraries(rig: Rig) -> list[Figure]:
 
     theirs, ours = rig.columns(run)
     rival = Figure("Protecting 800 bytes, librte_ipsec", "ns", theirs)
-    return [rival, Figure("Protecting 800 bytes, OpenSSL", "ns", ours, rival, lower_is_better=True)]
+    return [rival, Figure("Protecting 800 bytes, OpenSSL", "ns", ours, rival, lower_is_better=True,
+                          in_turns=True)]

@@ -80,7 +80,8 @@ def workers(rig: Rig) -> list[Figure]:
 
     singles, doubles = rig.columns(run)
     one = Figure("One worker, fed on its own core", "calls/s", singles)
-    return [one, Figure("Two workers, each fed on its own core", "calls/s", doubles, one, "1.8x")]
+    return [one, Figure("Two workers, each fed on its own core", "calls/s", doubles, one, "1.8x",
+                        in_turns=True)]
 
 
 def stalled_percent(seconds: float) -> float:
@@ -133,5 +134,5 @@ def parse(rig: Rig) -> list[Figure]:
     [times] = rig.repeat(run, rounds=1)  # it has rounds of its own
     osip = Figure("Parsing an INVITE, libosip2", "ns", times.pop("libosip2"))
     return [osip, *(Figure(f"Parsing an INVITE, {name}", "ns", samples, osip,
-                           "" if "sofia" in name else "20x", lower_is_better=True)
+                           "" if "sofia" in name else "20x", lower_is_better=True, in_turns=True)
                     for name, samples in times.items())]
