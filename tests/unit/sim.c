@@ -1,5 +1,7 @@
 #include "tests/unit/sim.h"
 
+#include "sipcore/echo.h"
+
 #include <sanitizer/asan_interface.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -114,6 +116,17 @@ static void send_message(void *context, const struct flow *flow, size_t length)
 void sim_inject(struct sim *sim, enum role from, struct text datagram)
 {
     enqueue(sim, from, &sim->towards_peer[from], datagram, LATENCY);
+}
+
+void sim_refuse(struct sim *sim, enum role from, const struct sip_message *request, unsigned status,
+                const char *headers)
+{
+    char response[2048];
+    struct writer w = writer_on(response, sizeof response);
+    write_status_line(&w, status, "Refused");
+    echo_headers(&w, request, (struct source){request->via.host, 5060}, TEXT("core"));
+    write_line(&w, text_of(headers), TEXT("Content-Length: 0\r\n"));
+    sim_inject(sim, from == ROLE_UE ? ROLE_SS : ROLE_UE, writer_text(&w));
 }
 
 static void take_outcome(void *context, const struct outcome *outcome)

@@ -94,6 +94,9 @@ void sim_pass_time(struct sim *sim, uint64_t duration);
 bool sim_settle(struct sim *sim);
 /* Sends a datagram as if `from` had. */
 void sim_inject(struct sim *sim, enum role from, struct text datagram);
+/* Refuses a request that `from` sent, as a core on the way would. `headers` are whole lines. */
+void sim_refuse(struct sim *sim, enum role from, const struct sip_message *request, unsigned status,
+                const char *headers);
 
 /* sim_roster.c */
 bool sim_rule_needs_registration(const struct surveyed_rule *rule);

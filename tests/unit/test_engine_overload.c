@@ -66,12 +66,6 @@ static unsigned ask(struct sim *sim, const char *method, unsigned branch, unsign
     return caller.heard ? caller.last.status : 0;
 }
 
-static struct text copy_of(struct text text, struct writer w)
-{
-    write_text(&w, text);
-    return writer_text(&w);
-}
-
 /* Another branch that a tombstone cannot tell from branch 0. */
 static unsigned twin_branch(void)
 {
@@ -85,11 +79,11 @@ static unsigned twin_branch(void)
 static void copy_and_cancel_get_the_same_tag_even_once_there_is_room(void **state)
 {
     (void)state;
-    char room[2][1024];
+    struct pool pool = {0};
     struct sim *sim = ss_that(REFUSE_OVERLOADED);
     assert_int_equal(ask(sim, "INVITE", 0, 1, NO_TAG), 503);
-    struct text first = copy_of(caller.last.raw, writer_on(room[0], sizeof room[0]));
-    struct text tag = copy_of(caller.last.to.tag, writer_on(room[1], sizeof room[1]));
+    struct text first = pool_copy(&pool, caller.last.raw);
+    struct text tag = pool_copy(&pool, caller.last.to.tag);
 
     admit(sim, ADMIT);
     assert_int_equal(ask(sim, "INVITE", 0, 1, NO_TAG), 503);
@@ -98,6 +92,7 @@ static void copy_and_cancel_get_the_same_tag_even_once_there_is_room(void **stat
     assert_true(text_equal(caller.last.to.tag, tag));
     assert_int_equal(SIM_COUNT(sim, ROLE_SS, started), 1);
     assert_int_equal(sim_verdicts(sim, ROLE_SS, VERDICT_INCONC), 1);
+    pool_free(&pool);
     sim_free(sim);
 }
 

@@ -1,6 +1,5 @@
 /* A core refuses requests: what is sent again, and what RFC 6076 makes of it. */
 #include "sipcore/digest.h"
-#include "sipcore/echo.h"
 #include "tests/unit/sim.h"
 
 #include <setjmp.h>
@@ -45,7 +44,6 @@ static void count_credentials(struct core *core, const struct sip_message *m)
 static void intercept(struct sim *sim, enum role from, struct writer *message)
 {
     static struct sip_message m;
-    static char response[2048];
     struct core *core = sim->options.context;
     assert_int_equal(sip_parse(&m, writer_text(message), scan_widest()), SIP_PARSED);
     bool ack = m.method == SIP_ACK && m.cseq == core->refused_cseq;
@@ -54,11 +52,7 @@ static void intercept(struct sim *sim, enum role from, struct writer *message)
     if (!ack && (m.status || m.method != core->method || !core->times))
         return;
     if (!ack && core->status) {
-        struct writer w = writer_on(response, sizeof response);
-        write_status_line(&w, core->status, "Refused");
-        echo_headers(&w, &m, (struct source){m.via.host, 5060}, TEXT("core"));
-        write_line(&w, text_of(core->headers), TEXT("Content-Length: 0\r\n"));
-        sim_inject(sim, from == ROLE_UE ? ROLE_SS : ROLE_UE, writer_text(&w));
+        sim_refuse(sim, from, &m, core->status, core->headers);
         core->refused_cseq = m.cseq;
         core->times--;
     }

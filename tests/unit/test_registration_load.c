@@ -1,5 +1,4 @@
 /* Many UEs that register, on a network that loses, doubles and delays messages. */
-#include "sipcore/echo.h"
 #include "tests/unit/sim.h"
 
 #include <setjmp.h>
@@ -113,17 +112,12 @@ static void overload_refuses_newcomers_but_keeps_the_registered(void **state)
 static void refuse_registers(struct sim *sim, enum role from, struct writer *message)
 {
     static struct sip_message m;
-    char response[2048];
     unsigned *left = sim->options.context;
     if (!*left || from != ROLE_UE)
         return;
     assert_int_equal(sip_parse(&m, writer_text(message), scan_widest()), SIP_PARSED);
     assert_int_equal(m.method, SIP_REGISTER);
-    struct writer w = writer_on(response, sizeof response);
-    write_status_line(&w, 503, NULL);
-    echo_headers(&w, &m, (struct source){m.via.host, 5060}, TEXT("busy"));
-    WRITE(&w, "Content-Length: 0\r\n\r\n");
-    sim_inject(sim, ROLE_SS, writer_text(&w));
+    sim_refuse(sim, from, &m, 503, "");
     message->at = message->begin;
     --*left;
 }
