@@ -25,11 +25,12 @@ class Figure:
         """How many times better than the baseline it is."""
         if not self.baseline or not self.median or not self.baseline.median:
             return None
-        ratio = self.median / self.baseline.median
         if self.in_turns and all(self.baseline.samples):
             # Where the machine's speed changes, the two medians come from unlike rounds.
             ratio = statistics.median(own / other for own, other
                                       in zip(self.samples, self.baseline.samples, strict=True))
+        else:
+            ratio = self.median / self.baseline.median
         return 1 / ratio if self.lower_is_better else ratio
 
     def as_json(self) -> Json:

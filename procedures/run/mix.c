@@ -51,7 +51,6 @@ static const struct program *faulty_program(const struct entry *entry, uint64_t 
     return NULL;
 }
 
-/* Only the early text has the UE turn RTCP off in its first offer. */
 const struct program *mix_program_for_request(struct engine *engine, const struct entry *entry)
 {
     if (engine->plan->role == ROLE_UE)
