@@ -6,7 +6,8 @@
 
 #include "dpdk_app/port/memif_guard.h"
 
-#define LOG2_RING_SIZE 12
+/* A ring uses its buffers in turn, so only a short one stays in the cache. The link queues more. */
+#define LOG2_RING_SIZE 9
 #define CONNECT_MILLISECONDS 3000
 
 /* Knocks with the wrong type of socket, which tells without disturbing a listener. */
