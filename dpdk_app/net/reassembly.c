@@ -151,7 +151,8 @@ static struct datagram *find_or_begin(struct reassembly *table, const struct ip_
                       packet->fragment_id | (v4 ? (uint32_t)packet->protocol << 16 : 0)};
     uint64_t hash = hash_addresses(&key);
     uint32_t *begun = &table->begun[hash >> (64 - HASH_BITS)];
-    struct chain *bucket = &table->buckets[mix(hash, key.id) >> (64 - HASH_BITS)];
+    /* A source counts its identifiers up, and so finds its next bucket in the cache. */
+    struct chain *bucket = &table->buckets[((hash >> 32) + key.id) % COUNT_OF(table->buckets)];
 
     struct datagram *datagram = LIST_FIRST(bucket);
     while (datagram && memcmp(&datagram->key, &key, sizeof key) != 0)
