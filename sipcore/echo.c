@@ -57,44 +57,39 @@ void echo_headers(struct writer *w, const struct sip_message *request, struct so
     write_line(w, TEXT("\r\nCSeq: "), sip_value(request, SIP_H_CSEQ));
 }
 
-static const char *phrase_of(unsigned status)
+static struct text phrase_of(unsigned status)
 {
-    static const struct {
-        unsigned status;
-        const char *phrase;
-    } phrases[] = {
-        {200, "OK"},
-        {400, "Bad Request"},
-        {403, "Forbidden"},
-        {405, "Method Not Allowed"},
-        {406, "Not Acceptable"},
-        {408, "Request Timeout"},
-        {415, "Unsupported Media Type"},
-        {416, "Unsupported URI Scheme"},
-        {420, "Bad Extension"},
-        {421, "Extension Required"},
-        {481, "Call/Transaction Does Not Exist"},
-        {482, "Loop Detected"},
-        {487, "Request Terminated"},
-        {488, "Not Acceptable Here"},
-        {489, "Bad Event"},
-        {491, "Request Pending"},
-        {501, "Not Implemented"},
-        {503, "Service Unavailable"},
-        {505, "Version Not Supported"},
-        {513, "Message Too Large"},
+    static const char *const phrases[] = {
+        [200] = "OK",
+        [400] = "Bad Request",
+        [403] = "Forbidden",
+        [405] = "Method Not Allowed",
+        [406] = "Not Acceptable",
+        [408] = "Request Timeout",
+        [415] = "Unsupported Media Type",
+        [416] = "Unsupported URI Scheme",
+        [420] = "Bad Extension",
+        [421] = "Extension Required",
+        [481] = "Call/Transaction Does Not Exist",
+        [482] = "Loop Detected",
+        [487] = "Request Terminated",
+        [488] = "Not Acceptable Here",
+        [489] = "Bad Event",
+        [491] = "Request Pending",
+        [501] = "Not Implemented",
+        [503] = "Service Unavailable",
+        [505] = "Version Not Supported",
+        [513] = "Message Too Large",
     };
-    for (size_t i = 0; i < COUNT_OF(phrases); i++)
-        if (phrases[i].status == status)
-            return phrases[i].phrase;
-    return "Server Internal Error";
+    bool is_known = status < COUNT_OF(phrases) && phrases[status];
+    return text_of(is_known ? phrases[status] : "Server Internal Error");
 }
 
 void write_status_line(struct writer *w, unsigned status, const char *phrase)
 {
     WRITE(w, "SIP/2.0 ");
     write_number(w, status);
-    write_line(w, TEXT(" "), text_of(phrase ? phrase : phrase_of(status)));
+    write_line(w, TEXT(" "), phrase ? text_of(phrase) : phrase_of(status));
 }
 
 /* A request in the transaction that `model` is part of. */

@@ -63,19 +63,8 @@ const char *text_find(struct text t, struct text needle)
         return t.ptr;
     if (needle.len > t.len)
         return NULL;
-    size_t last = needle.len - 1;
-    const char *stop = text_end(t) - last;
-    const char *at = t.ptr;
-    /* Few places have both the first byte and the last. */
-    __m128i firsts = _mm_set1_epi8(needle.ptr[0]);
-    __m128i lasts = _mm_set1_epi8(needle.ptr[last]);
-    for (; stop - at >= CHUNK; at += CHUNK) {
-        unsigned places = chunk_same(load_16(at), firsts) & chunk_same(load_16(at + last), lasts);
-        for (; UNLIKELY(places); places &= places - 1)
-            if (text_same_bytes(at + __builtin_ctz(places), needle.ptr, needle.len))
-                return at + __builtin_ctz(places);
-    }
-    for (; (at = skip_to(at, stop, needle.ptr[0])) < stop; at++)
+    const char *stop = text_end(t) - needle.len + 1;
+    for (const char *at = t.ptr; (at = memchr(at, needle.ptr[0], (size_t)(stop - at))); at++)
         if (text_same_bytes(at, needle.ptr, needle.len))
             return at;
     return NULL;

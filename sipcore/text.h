@@ -75,7 +75,7 @@ static inline bool text_equal_nocase(struct text a, struct text b)
 
 /* Without the blanks, tabs, CRs and LFs at either end. */
 struct text text_trim(struct text t);
-/* The first `needle` in `t`, or NULL. */
+/* The first `needle` in `t`, or NULL. Quickest if the needle begins with a rare byte. */
 const char *text_find(struct text t, struct text needle);
 /*
  * Returns what comes before the first `separator`, and leaves what follows in `rest`. With no
