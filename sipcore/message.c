@@ -147,7 +147,7 @@ static void decode_cseq(struct sip_message *m)
         refuse_cseq(m, value);
 }
 
-static void decode_essentials(struct sip_message *m)
+ALWAYS_INLINE void decode_essentials(struct sip_message *m)
 {
     static const char *const from_causes[] = SIP_ADDRESS_CAUSES("From");
     static const char *const to_causes[] = SIP_ADDRESS_CAUSES("To");
@@ -159,7 +159,7 @@ static void decode_essentials(struct sip_message *m)
     decode_cseq(m);
 }
 
-static void require_essentials(struct sip_message *m)
+ALWAYS_INLINE void require_essentials(struct sip_message *m)
 {
     for (size_t i = 0; i < COUNT_OF(essentials); i++) {
         if (UNLIKELY(!m->first[essentials[i].id])) {
@@ -214,6 +214,15 @@ static struct text find_lines(struct sip_message *m)
     return m->line_count ? sip_line_before(m, m->raw.ptr, m->raw.ptr + m->line_ends[0]) : m->raw;
 }
 
+ALWAYS_INLINE void begin(struct sip_message *m, struct text datagram)
+{
+    m->raw = datagram;
+    m->error = (struct sip_error){.cause = NULL};
+    m->answerable = true;
+    m->header_count = 0;
+    memset(m->first, 0, sizeof m->first);
+}
+
 enum sip_parse_result sip_parse(struct sip_message *m, struct text datagram, enum scan_width width)
 {
     while (datagram.len > 0 && (datagram.ptr[0] == '\r' || datagram.ptr[0] == '\n'))
@@ -221,13 +230,8 @@ enum sip_parse_result sip_parse(struct sip_message *m, struct text datagram, enu
     if (datagram.len == 0)
         return SIP_KEEP_ALIVE;
 
-    m->raw = datagram;
+    begin(m, datagram);
     m->width = width;
-    m->error = (struct sip_error){.cause = NULL};
-    m->answerable = true;
-    m->header_count = 0;
-    memset(m->first, 0, sizeof m->first);
-
     struct text start_line = find_lines(m);
     sip_read_start_line(m, start_line);
     const char *body = sip_index_headers(m);
@@ -240,6 +244,19 @@ enum sip_parse_result sip_parse(struct sip_message *m, struct text datagram, enu
     require_essentials(m);
     frame_body(m, text_between(body ? body : end, end));
     return m->error.cause ? SIP_MALFORMED : SIP_PARSED;
+}
+
+bool sip_skim(struct sip_message *m, struct text datagram)
+{
+    begin(m, datagram);
+    m->body = m->excess = NO_TEXT;
+    struct text start_line = datagram.len <= SIP_MAX_MESSAGE ? sip_index_essentials(m) : NO_TEXT;
+    if (!start_line.ptr)
+        return false;
+    sip_read_start_line(m, start_line);
+    decode_essentials(m);
+    require_essentials(m);
+    return !m->error.cause;
 }
 
 /* Takes an element with no blank, quote or '<' in it, as message_usual.h would. */

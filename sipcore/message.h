@@ -144,6 +144,13 @@ enum sip_parse_result {
  */
 enum sip_parse_result sip_parse(struct sip_message *m, struct text datagram, enum scan_width width);
 
+/*
+ * Reads only what a refusal needs, as sip_parse() would: the start line, Via, From, To, Call-ID and
+ * CSeq. The message then has no other header and no body. False if one of those is wrong, or is
+ * unusual, such as with a byte that is not printable ASCII; and if any line is folded.
+ */
+bool sip_skim(struct sip_message *m, struct text datagram);
+
 /* Trimmed. It may hold folded line ends. */
 static inline struct text sip_header_value(const struct sip_message *m, unsigned index)
 {

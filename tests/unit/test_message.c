@@ -229,6 +229,35 @@ static void limits_are_exact(void **state)
     }
 }
 
+static void skim_takes_the_usual_spellings_and_declines_the_others(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *head;
+        unsigned headers; /* 0 if it declines */
+    } cases[] = {
+        {A_HEAD "Contact: caf\xc3\xa9\r\nTimestamp: 1\r\n\r\n", 5},
+        {A_HEAD "Route: <sip:r>\r\nVIA: SIP/2.0/TCP b\r\nv: SIP/2.0/TCP c\r\n\r\n", 7},
+        {A_REQUEST_LINE A_VIA "f: <sip:a@b>;tag=1\r\nt: <sip:c@d>\r\ni: x\r\n" A_CSEQ "\r\n", 5},
+        {A_HEAD "Via:SIP/2.0/TCP b\r\n\r\n", 0},
+        {A_HEAD "Via : SIP/2.0/TCP b\r\n\r\n", 0},
+        {A_HEAD "Via: SIP/2.0/TCP b\r\n ;branch=2\r\n\r\n", 0},
+        {A_HEAD "Via: SIP/2.0/TCP b\rX: y\r\n\r\n", 0},
+        {A_HEAD "Via: \r\n\r\n", 0},
+        {A_HEAD "X: y\nVia: SIP/2.0/TCP b\r\n\r\n", 0},
+        {A_HEAD A_TO "\r\n", 0},
+        {A_REQUEST_LINE A_VIA A_FROM A_TO A_CSEQ "\r\n" A_CALL_ID, 0},
+        {A_HEAD, 0},
+    };
+    static struct sip_message skimmed;
+
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        bool taken = sip_skim(&skimmed, before_guard(text_of(cases[i].head)));
+        if ((taken ? skimmed.header_count : 0) != cases[i].headers)
+            fail_msg("misread:\n%s", cases[i].head);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -242,6 +271,7 @@ int main(void)
         cmocka_unit_test(each_fault_is_named),
         cmocka_unit_test(malformed_request_is_answerable_if_its_essentials_are_safe_to_echo),
         cmocka_unit_test(limits_are_exact),
+        cmocka_unit_test(skim_takes_the_usual_spellings_and_declines_the_others),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
