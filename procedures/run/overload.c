@@ -1,17 +1,18 @@
 /*
  * Turning a request away with a 503 that keeps no state (RFC 3261 8.2.7). An overloaded tester does
- * that more often than all else, so the ACK that follows is known by its tag, and never parsed.
+ * that more often than all else, so it only skims the INVITE, and knows the ACK by its tag.
  */
 #include "procedures/run/desk.h"
 #include "sipcore/lex.h"
 
 /* Each such tag begins with a mark that is the same in all workers. The key's digits follow. */
-#define MARK_DIGITS CHUNK
+#define MARK_LENGTH CHUNK
 #define KEY_DIGITS 8
 
 static void write_mark(struct writer *w, const struct engine *engine)
 {
-    write_hex(w, ~engine->config.nonce, MARK_DIGITS);
+    WRITE(w, "Z"); /* rare, and so quick to find */
+    write_hex(w, ~engine->config.nonce, MARK_LENGTH - 1);
 }
 
 void respond_as_turned_away(struct engine *engine, unsigned status)
@@ -22,7 +23,7 @@ void respond_as_turned_away(struct engine *engine, unsigned status)
         respond_plainly(engine, status, NULL);
         return;
     }
-    char tag[MARK_DIGITS + KEY_DIGITS];
+    char tag[MARK_LENGTH + KEY_DIGITS];
     struct writer w = writer_on(tag, sizeof tag);
     write_mark(&w, engine);
     write_hex(&w, engine->key, KEY_DIGITS);
@@ -43,13 +44,55 @@ void turn_away(struct engine *engine, const struct entry *entry)
     engine->acks_expected_until = engine->now + engine->plan->timing.t1;
 }
 
-bool is_ack_of_turning_away(const struct engine *engine, struct text datagram, uint64_t now)
+bool was_turned_away(const struct engine *engine)
 {
-    if (LIKELY(now >= engine->acks_expected_until) ||
+    const struct sip_message *m = &engine->evidence.message;
+    if (m->method != SIP_INVITE || m->to.tag.ptr)
+        return false;
+    uint64_t branch = branch_hash(m->via.branch);
+    const struct tombstone *stone = find_tombstone(engine, engine->key, &branch);
+    return stone && stone->refused;
+}
+
+/* It may miss one, which then is parsed and finds no instance. */
+static bool is_ack_of_turning_away(const struct engine *engine, struct text datagram, uint64_t now)
+{
+    if (now >= engine->acks_expected_until ||
         !next_are(datagram.ptr, text_end(datagram), TEXT("ACK ")))
         return false;
-    char mark[MARK_DIGITS];
+    char mark[MARK_LENGTH];
     struct writer w = writer_on(mark, sizeof mark);
     write_mark(&w, engine);
     return text_find(datagram, writer_text(&w));
+}
+
+static bool skim_new_call(struct engine *engine, struct text datagram)
+{
+    struct sip_message *m = &engine->evidence.message;
+    return engine->admission == REFUSE_OVERLOADED &&
+           next_are(datagram.ptr, text_end(datagram), TEXT("INVITE ")) && sip_skim(m, datagram) &&
+           !m->to.tag.ptr;
+}
+
+int shed(struct engine *engine, const struct flow *flow, struct text datagram, uint64_t now)
+{
+    if (is_ack_of_turning_away(engine, datagram, now)) {
+        counter_add(&engine->stats.messages_in, 1);
+        return ENGINE_TAKEN;
+    }
+    if (!skim_new_call(engine, datagram))
+        return NOT_SHED;
+    engine->key = key_of_message(engine, &engine->evidence.message);
+    unsigned owner = key_owner(engine, engine->key);
+    if (owner != engine->config.shard)
+        return (int)owner;
+    const struct entry *entry = mix_entry_for_request(engine);
+    if (!entry || instances_find(&engine->instances, engine->key))
+        return NOT_SHED;
+    engine_note_arrival(engine, flow, now);
+    counter_add(&engine->stats.messages_in, 1);
+    record_rest(&engine->recording);
+    if (!take_late_copy(engine))
+        turn_away(engine, entry);
+    return ENGINE_TAKEN;
 }

@@ -34,7 +34,10 @@ static void take_malformed(struct engine *engine, struct instance *instance)
 {
     const struct sip_message *m = &engine->evidence.message;
     counter_add(&engine->stats.malformed, 1);
-    if (m->answerable && !m->status && m->method != SIP_ACK)
+    bool needs_answer = m->answerable && !m->status && m->method != SIP_ACK;
+    if (needs_answer && was_turned_away(engine))
+        respond_as_turned_away(engine, 503);
+    else if (needs_answer)
         respond_plainly(engine, m->error.status, m->error.cause);
 
     const struct step *step = instance ? step_spoilt_by(instance, m) : NULL;
@@ -98,10 +101,9 @@ int engine_receive(struct engine *engine, const struct flow *flow, struct text d
                    uint64_t now)
 {
     struct evidence *e = &engine->evidence;
-    if (is_ack_of_turning_away(engine, datagram, now)) {
-        counter_add(&engine->stats.messages_in, 1);
-        return ENGINE_TAKEN;
-    }
+    int taker = shed(engine, flow, datagram, now);
+    if (taker != NOT_SHED)
+        return taker;
     enum sip_parse_result parsed = evidence_begin(e, datagram, engine->config.width);
     if (parsed == SIP_KEEP_ALIVE) {
         counter_add(&engine->stats.keep_alives, 1);

@@ -151,8 +151,11 @@ void repeat_stock_ok(struct engine *engine);
 void turn_away(struct engine *engine, const struct entry *entry);
 /* For a copy of such a request, or its CANCEL. */
 void respond_as_turned_away(struct engine *engine, unsigned status);
-/* It may miss one, which then is parsed and finds no instance. */
-bool is_ack_of_turning_away(const struct engine *engine, struct text datagram, uint64_t now);
+/* For a malformed request: a skim may have missed its fault when it first came. */
+bool was_turned_away(const struct engine *engine);
+#define NOT_SHED (ENGINE_TAKEN - 1)
+/* As engine_receive(), for the two messages of a call that overload turns away; else NOT_SHED. */
+int shed(struct engine *engine, const struct flow *flow, struct text datagram, uint64_t now);
 
 /* steps.c: a message as a step. */
 

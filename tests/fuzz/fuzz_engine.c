@@ -12,6 +12,7 @@
 struct script {
     struct text rest;
     unsigned messages;
+    bool overload; /* it comes and goes */
     size_t held_length[2];
     char held[2][SIP_MAX_MESSAGE];
 };
@@ -55,6 +56,9 @@ static void meddle(struct sim *sim, enum role from, struct writer *message)
 {
     struct script *script = sim->options.context;
     unsigned mishap = script->messages++ < MOST_MESSAGES ? take_byte(script) : 0;
+    if (script->overload)
+        engine_set_admission(sim->ends[ROLE_SS][0].engine,
+                             script->messages % 4 < 2 ? REFUSE_OVERLOADED : ADMIT);
     if (mishap & 1)
         hide_length(message);
     for (unsigned edits = mishap >> 1 & 3; edits; edits--)
@@ -104,6 +108,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     /* The same Call-ID for the same input, once the tombstones of the last have expired. */
     sim->serial = choice / COUNT_OF(sims);
     sim->now += 4 * SECOND;
+    script.overload = choice >> 7;
+    engine_set_admission(sim->ends[ROLE_SS][0].engine, ADMIT);
     sim_start(sim, 1, 0);
     if (!sim_settle(sim))
         abort();

@@ -51,19 +51,26 @@ static struct text branch_of(unsigned number)
 }
 
 /* Returns the status of the SS's last answer, or 0. With no offer, an INVITE ends at once. */
-static unsigned ask(struct sim *sim, const char *method, unsigned branch, unsigned cseq,
-                    struct text tag)
+static unsigned ask_with(struct sim *sim, const char *method, unsigned branch, unsigned cseq,
+                         struct text tag, const char *more_headers)
 {
     char request[512];
     snprintf(request, sizeof request,
              "%s sip:b@example.org SIP/2.0\r\nVia: SIP/2.0/UDP 192.0.2.2;branch=%s\r\n"
              "From: <sip:a@example.org>;tag=a\r\nTo: <sip:b@example.org>%s%.*s\r\n"
-             "Call-ID: call\r\nCSeq: %u %s\r\nContent-Length: 0\r\n\r\n",
-             method, branch_of(branch).ptr, tag.len ? ";tag=" : "", TEXT_ARGS(tag), cseq, method);
+             "Call-ID: call\r\nCSeq: %u %s\r\n%s\r\n",
+             method, branch_of(branch).ptr, tag.len ? ";tag=" : "", TEXT_ARGS(tag), cseq, method,
+             more_headers);
     caller.heard = 0;
     sim_inject(sim, ROLE_UE, text_of(request));
     sim_pass_time(sim, 50 * MILLISECOND);
     return caller.heard ? caller.last.status : 0;
+}
+
+static unsigned ask(struct sim *sim, const char *method, unsigned branch, unsigned cseq,
+                    struct text tag)
+{
+    return ask_with(sim, method, branch, cseq, tag, "Content-Length: 0\r\n");
 }
 
 /* Another branch that a tombstone cannot tell from branch 0. */
@@ -76,23 +83,69 @@ static unsigned twin_branch(void)
     return number;
 }
 
-static void copy_and_cancel_get_the_same_tag_even_once_there_is_room(void **state)
+/* The copy is parsed whole, where the first was only skimmed. */
+static void check_copy_and_cancel(const char *more_headers)
 {
-    (void)state;
     struct pool pool = {0};
     struct sim *sim = ss_that(REFUSE_OVERLOADED);
-    assert_int_equal(ask(sim, "INVITE", 0, 1, NO_TAG), 503);
+    assert_int_equal(ask_with(sim, "INVITE", 0, 1, NO_TAG, more_headers), 503);
     struct text first = pool_copy(&pool, caller.last.raw);
     struct text tag = pool_copy(&pool, caller.last.to.tag);
 
     admit(sim, ADMIT);
-    assert_int_equal(ask(sim, "INVITE", 0, 1, NO_TAG), 503);
+    assert_int_equal(ask_with(sim, "INVITE", 0, 1, NO_TAG, more_headers), 503);
     assert_true(text_equal(caller.last.raw, first));
     assert_int_equal(ask(sim, "CANCEL", 0, 1, NO_TAG), 200);
     assert_true(text_equal(caller.last.to.tag, tag));
     assert_int_equal(SIM_COUNT(sim, ROLE_SS, started), 1);
     assert_int_equal(sim_verdicts(sim, ROLE_SS, VERDICT_INCONC), 1);
     pool_free(&pool);
+    sim_free(sim);
+}
+
+static void copy_and_cancel_get_the_same_tag_even_once_there_is_room(void **state)
+{
+    (void)state;
+    check_copy_and_cancel("");
+    check_copy_and_cancel("Route: <sip:r;lr>\r\nv: SIP/2.0/UDP b;branch=z9hG4bKb\r\n");
+    check_copy_and_cancel("Via:SIP/2.0/UDP b\r\n ;branch=z9hG4bKb\r\n");
+    check_copy_and_cancel("Require: unheard-of\r\n");
+    check_copy_and_cancel("Content-Length: 99\r\n");
+}
+
+static void overload_after_the_first_invite(struct sim *sim, enum role from, struct writer *message)
+{
+    if (from == ROLE_SS)
+        admit(sim, REFUSE_OVERLOADED);
+    else if (text_starts_with(writer_text(message), TEXT("INVITE ")))
+        sim_inject(sim, from, writer_text(message));
+}
+
+static void running_call_may_repeat_its_invite_and_hold_in_overload(void **state)
+{
+    (void)state;
+    struct sim *sim = sim_create(
+        &(struct sim_options){.scenarios = "hold-resume", .tap = overload_after_the_first_invite});
+    sim_start(sim, 1, 0);
+    assert_true(sim_settle(sim));
+    assert_true(SIM_COUNT(sim, ROLE_SS, retransmissions_in) >= 3); /* one for each INVITE */
+    assert_int_equal(SIM_COUNT(sim, ROLE_SS, started), 1);
+    assert_int_equal(sim_verdicts(sim, ROLE_SS, VERDICT_PASS), 1);
+    sim_free(sim);
+}
+
+static void each_shard_turns_away_its_own_calls(void **state)
+{
+    (void)state;
+    struct sim *sim = sim_create(&(struct sim_options){.shards = 2});
+    for (size_t shard = 0; shard < 2; shard++)
+        engine_set_admission(sim->ends[ROLE_SS][shard].engine, shard ? REFUSE_OVERLOADED : ADMIT);
+    sim_start(sim, 100, MILLISECOND);
+    assert_true(sim_settle(sim));
+    uint64_t refused = SIM_COUNT(sim, ROLE_SS, refused_full);
+    assert_in_range(refused, 30, 70);
+    assert_int_equal(sim_verdicts(sim, ROLE_SS, VERDICT_PASS), 100 - refused);
+    assert_int_equal(sim_verdicts(sim, ROLE_UE, VERDICT_INCONC), refused);
     sim_free(sim);
 }
 
@@ -146,6 +199,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(copy_and_cancel_get_the_same_tag_even_once_there_is_room),
+        cmocka_unit_test(running_call_may_repeat_its_invite_and_hold_in_overload),
+        cmocka_unit_test(each_shard_turns_away_its_own_calls),
         cmocka_unit_test(ack_of_a_503_is_counted_and_unanswered_however_late),
         cmocka_unit_test(ack_of_a_running_call_is_judged_amid_refusals),
         cmocka_unit_test(new_try_with_the_same_call_id_is_no_late_copy),
