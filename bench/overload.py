@@ -9,9 +9,9 @@ from bench.rig import CPUS, LONGEST_RUN, Rig, Unavailable, Void, as_time, start_
 from tests.testbed.imss import Imss
 from tests.testbed.lab import Lab
 
-ROOM = 1000
+ROOM = 250  # so few that three times their rate leaves the CPU time to spare
 CALL_TIME = 0.05
-TURNS = 3  # of capacity and overload, so that a drift in the machine's speed hits both alike
+TURNS = 6  # of capacity and overload, so that a drift in the machine's speed hits both alike
 RIVALS = 3  # busy loops on the SS's CPU, so that one UE worker can offer three times as much
 
 
