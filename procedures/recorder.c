@@ -7,6 +7,8 @@
 #define LEAST_CHARGE 6
 /* What a tape's last bytes are kept for: its outcome, and a message that broke a rule. */
 #define TAPE_RESERVE ((size_t)112 * 1024)
+/* Recording takes about an eighth of a call's time, which in overload would cost verdicts. */
+#define SPARINGLY_ONE_IN 10
 
 /* At the start of its first block. Its entries follow. */
 struct tape {
@@ -27,6 +29,7 @@ struct recorder {
     uint32_t ever_used;
     uint32_t free;
     uint32_t charged;
+    uint32_t asked_sparingly;
     uint64_t reclaimed;
     uint8_t samples[CATALOGUE_MAX_RULES];
     bool opened_late[CATALOGUE_MAX_RULES];
@@ -100,6 +103,14 @@ static uint32_t open_within(struct recorder *r, uint32_t limit)
 uint32_t tape_open(struct recorder *r)
 {
     return open_within(r, r->block_count - r->block_count / 4);
+}
+
+uint32_t tape_open_sparingly(struct recorder *r)
+{
+    bool is_its_turn = r->asked_sparingly++ % SPARINGLY_ONE_IN == 0;
+    return is_its_turn || atomic_load_explicit(&r->keeps, memory_order_relaxed) == KEEP_ALL
+               ? tape_open(r)
+               : NO_TAPE;
 }
 
 uint32_t tape_open_late(struct recorder *r, uint16_t rule)

@@ -32,6 +32,8 @@ struct recorder *recorder_create(void *memory, size_t size, enum recorder_keeps 
 
 /* NO_TAPE if there is too little room to see a call through. */
 uint32_t tape_open(struct recorder *recorder);
+/* For when time is short: most calls get NO_TAPE, unless the reader keeps all. */
+uint32_t tape_open_sparingly(struct recorder *recorder);
 /* For an instance that has none and breaks a rule: NO_TAPE unless the rule lacks a sample. */
 uint32_t tape_open_late(struct recorder *recorder, uint16_t rule);
 /* Returns the message's index; or -1 if it was left out. One that is `vital` gets the reserve. */

@@ -8,6 +8,7 @@
 /* Each such tag begins with a mark that is the same in all workers. The key's digits follow. */
 #define MARK_LENGTH CHUNK
 #define KEY_DIGITS 8
+#define SPARING_TIME (100 * MILLISECOND)
 
 static void write_mark(struct writer *w, const struct engine *engine)
 {
@@ -42,6 +43,8 @@ void turn_away(struct engine *engine, const struct entry *entry)
     bury_request(engine, true);
     respond_as_turned_away(engine, 503);
     engine->acks_expected_until = engine->now + engine->plan->timing.t1;
+    if (engine->admission == REFUSE_OVERLOADED)
+        engine->recording.sparing_until = engine->now + SPARING_TIME;
 }
 
 bool was_turned_away(const struct engine *engine)
