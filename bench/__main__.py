@@ -19,8 +19,8 @@ PART_LIST: list[Callable[[Rig], list[Figure]]] = [
     speed.workers, speed.delay, speed.mix, speed.failing, tcp.tcp,
     security.esp, security.esp_libraries, security.farm,
     baselines.sipp_memory, capacity.held,
-    capacity.held_rate, capacity.held_tenfold, overload.overload_full, overload.overload_cpu,
-    core.kamailio]
+    capacity.held_rate, capacity.held_tenfold, overload.overload_full, overload.overload_slow,
+    overload.overload_cpu, core.kamailio]
 PARTS = {part.__name__.replace("_", "-"): part for part in PART_LIST}
 
 

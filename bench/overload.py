@@ -1,18 +1,20 @@
 """One SS is loaded to its capacity, then offered three times that, and then half of it."""
 
+import sys
 from collections.abc import Callable
 from statistics import mean
 
-from bench import readings
+from bench import readings, throttle
 from bench.figure import Figure
-from bench.rig import CPUS, LONGEST_RUN, Rig, Unavailable, Void, as_time, start_busy_loop
+from bench.rig import (CPUS, LONGEST_RUN, Rig, Unavailable, Void, as_time, require_root,
+                       start_busy_loop)
 from tests.testbed.imss import Imss
 from tests.testbed.lab import Lab
 
 ROOM = 250  # so few that three times their rate leaves the CPU time to spare
 CALL_TIME = 0.05
 TURNS = 6  # of capacity and overload, so that a drift in the machine's speed hits both alike
-RIVALS = 3  # busy loops on the SS's CPU, so that one UE worker can offer three times as much
+RIVALS = 3  # busy loops, which leave the SS a quarter of its CPU
 
 
 def three_phases(rig: Rig, lab: Lab, ss: Imss, *best_flags: object) -> list[float]:
@@ -61,11 +63,27 @@ def overload_full(rig: Rig) -> list[Figure]:
     return figures(rig, "--max-active", run)
 
 
+def overload_slow(rig: Rig) -> list[Figure]:
+    """The SS is slowed, so that one UE worker can offer three times what it carries."""
+    require_root("a real-time process")
+
+    def run(lab: Lab) -> list[float]:
+        ss = lab.on_memif("ss", "--cpus", CPUS[0])
+        slower = lab.start(sys.executable, throttle.__file__, CPUS[0], LONGEST_RUN)
+        results = three_phases(rig, lab, ss)
+        if slower.status is not None:
+            raise Void(slower.describe())
+        return results
+
+    return figures(rig, "a slow CPU", run)
+
+
 def overload_cpu(rig: Rig) -> list[Figure]:
+    """As above, but the SS loses its CPU for milliseconds at a time."""
     def run(lab: Lab) -> list[float]:
         ss = lab.on_memif("ss", "--cpus", CPUS[0])
         for _ in range(RIVALS):
             start_busy_loop(lab, CPUS[0])
         return three_phases(rig, lab, ss)
 
-    return figures(rig, "its CPU", run)
+    return figures(rig, "a shared CPU", run)

@@ -83,9 +83,9 @@ def as_time(seconds: float) -> str:
     return f"{round(seconds * 1000)}ms"
 
 
-def require_root() -> None:
+def require_root(reason: str = "network namespaces") -> None:
     if os.geteuid() != 0:
-        raise Unavailable("needs root, for network namespaces: run `sudo make bench`")
+        raise Unavailable(f"needs root, for {reason}: run `sudo make bench`")
 
 
 def start_busy_loop(lab: Lab, cpu: int) -> None:
