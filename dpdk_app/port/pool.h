@@ -6,7 +6,8 @@
 
 #include <rte_mbuf.h>
 
-#define POOL_CACHE 128
+/* DPDK's largest. A backlog that swings by less never reaches the shared pool. */
+#define POOL_CACHE 512
 
 /*
  * Each mbuf holds `buffer_size` bytes after its headroom. `for_dma`: a NIC will address them.

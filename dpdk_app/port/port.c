@@ -9,8 +9,8 @@
 #include "dpdk_app/port/log.h"
 #include "dpdk_app/port/pool.h"
 
-/* For the caches of a pool, a burst in hand and a link's spare mbufs. */
-#define POOL_SLACK 1024
+/* For the caches of two threads, which may overfill by half, and for a link's spares. */
+#define POOL_SLACK (4 * POOL_CACHE)
 #define MBUF_OVERHEAD 512
 /* A locally administered address; our IP address's last four bytes complete it. */
 #define MADE_UP_MAC UINT64_C(0x026900000000)
