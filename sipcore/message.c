@@ -159,7 +159,7 @@ ALWAYS_INLINE void decode_essentials(struct sip_message *m)
     decode_cseq(m);
 }
 
-ALWAYS_INLINE void require_essentials(struct sip_message *m)
+static void require_essentials(struct sip_message *m)
 {
     for (size_t i = 0; i < COUNT_OF(essentials); i++) {
         if (UNLIKELY(!m->first[essentials[i].id])) {
@@ -255,7 +255,6 @@ bool sip_skim(struct sip_message *m, struct text datagram)
         return false;
     sip_read_start_line(m, start_line);
     decode_essentials(m);
-    require_essentials(m);
     return !m->error.cause;
 }
 

@@ -146,8 +146,8 @@ enum sip_parse_result sip_parse(struct sip_message *m, struct text datagram, enu
 
 /*
  * Reads only what a refusal needs, as sip_parse() would: the start line, Via, From, To, Call-ID and
- * CSeq. The message then has no other header and no body. False if one of those is wrong, or is
- * unusual, such as with a byte that is not printable ASCII; and if any line is folded.
+ * CSeq. The message then has no other header and no body. False if one of those is wrong, if a Via
+ * may follow them, or if a line as far as the last of them is folded or not printable ASCII.
  */
 bool sip_skim(struct sip_message *m, struct text datagram);
 

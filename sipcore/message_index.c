@@ -2,8 +2,7 @@
 #include "sipcore/message_names.h"
 #include "sipcore/message_parts.h"
 
-/* The cause to give if a header that holds one value comes again. */
-static const char *const repeat_causes[SIP_HEADER_IDS] = {
+const char *const sip_repeat_causes[SIP_HEADER_IDS] = {
     [SIP_H_CALL_ID] = "More than one Call-ID",
     [SIP_H_CONTENT_DISPOSITION] = "More than one Content-Disposition",
     [SIP_H_CONTENT_LENGTH] = "More than one Content-Length",
@@ -19,28 +18,6 @@ static const char *const repeat_causes[SIP_HEADER_IDS] = {
     [SIP_H_SESSION_EXPIRES] = "More than one Session-Expires",
     [SIP_H_TO] = "More than one To",
 };
-
-/* Appends a header, whose `at`, `value` and `end` are offsets. `last` has each id's latest. */
-ALWAYS_INLINE void add_header(struct sip_message *m, uint8_t *last, size_t index, size_t id,
-                              size_t at, size_t value, size_t end)
-{
-    struct sip_header *header = &m->headers[index];
-
-    header->name_at = (uint16_t)at;
-    header->value_at = (uint16_t)value;
-    header->value_len = (uint16_t)(end - value);
-    header->id = (uint8_t)id;
-    header->next = 0;
-    if (LIKELY(!m->first[id])) {
-        m->first[id] = (uint8_t)index;
-    } else {
-        // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.ArraySubscript): set with `first`
-        m->headers[last[id]].next = (uint8_t)index;
-        if (repeat_causes[id])
-            sip_refuse(m, repeat_causes[id], sip_header_line(m, (unsigned)index));
-    }
-    last[id] = (uint8_t)index;
-}
 
 /*
  * Setting bit 5 is all that it takes to ignore case here. It also makes '-', ':' and ' ' of three
@@ -115,7 +92,7 @@ ALWAYS_INLINE void take_usual_lines(struct sip_message *m, struct walk *walk)
         size_t len = read_usual_name(raw + at, raw + line_feed, &id);
         if (UNLIKELY(len == 0 || raw[at + len + 2] <= ' '))
             break;
-        add_header(m, walk->last, ++count, id, at, at + len + 2, line_feed - 1);
+        sip_add_header(m, walk->last, ++count, id, at, at + len + 2, line_feed - 1);
     }
     m->header_count = (unsigned)count;
     walk->line_end = line_end;
@@ -150,8 +127,8 @@ static void take_header(struct sip_message *m, struct walk *walk, struct text li
         sip_refuse_with(m, SIP_MESSAGE_TOO_LARGE, "More than " SPELT(SIP_MAX_HEADERS) " headers",
                         NO_TEXT);
     else
-        add_header(m, walk->last, ++m->header_count, sip_header_id_of(name),
-                   (size_t)(line.ptr - raw), (size_t)(value - raw), (size_t)(end - raw));
+        sip_add_header(m, walk->last, ++m->header_count, sip_header_id_of(name),
+                       (size_t)(line.ptr - raw), (size_t)(value - raw), (size_t)(end - raw));
 }
 
 const char *sip_index_headers(struct sip_message *m)

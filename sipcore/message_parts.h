@@ -2,6 +2,7 @@
 #ifndef SIPCORE_MESSAGE_PARTS_H
 #define SIPCORE_MESSAGE_PARTS_H
 
+#include "sipcore/chunk.h"
 #include "sipcore/message.h"
 
 #define SIP_BAD_REQUEST 400
@@ -28,6 +29,31 @@ static inline struct text sip_line_before(struct sip_message *m, const char *beg
         return text_between(begin, line_feed - 1);
     m->plain = false;
     return text_between(begin, line_feed);
+}
+
+/* The cause to give if a header that holds one value comes again. */
+extern const char *const sip_repeat_causes[SIP_HEADER_IDS];
+
+/* Appends a header, whose `at`, `value` and `end` are offsets. `last` has each id's latest. */
+ALWAYS_INLINE void sip_add_header(struct sip_message *m, uint8_t *last, size_t index, size_t id,
+                                  size_t at, size_t value, size_t end)
+{
+    struct sip_header *header = &m->headers[index];
+
+    header->name_at = (uint16_t)at;
+    header->value_at = (uint16_t)value;
+    header->value_len = (uint16_t)(end - value);
+    header->id = (uint8_t)id;
+    header->next = 0;
+    if (LIKELY(!m->first[id])) {
+        m->first[id] = (uint8_t)index;
+    } else {
+        // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.ArraySubscript): set with `first`
+        m->headers[last[id]].next = (uint8_t)index;
+        if (sip_repeat_causes[id])
+            sip_refuse(m, sip_repeat_causes[id], sip_header_line(m, (unsigned)index));
+    }
+    last[id] = (uint8_t)index;
 }
 
 /* Decodes the request line or status line, which is not empty and comes without its line end. */

@@ -229,6 +229,8 @@ static void limits_are_exact(void **state)
     }
 }
 
+#define AFTER_A_VIA(lines) A_REQUEST_LINE A_VIA lines A_FROM A_TO A_CALL_ID A_CSEQ "\r\n"
+
 static void skim_takes_the_usual_spellings_and_declines_the_others(void **state)
 {
     (void)state;
@@ -237,15 +239,20 @@ static void skim_takes_the_usual_spellings_and_declines_the_others(void **state)
         unsigned headers; /* 0 if it declines */
     } cases[] = {
         {A_HEAD "Contact: caf\xc3\xa9\r\nTimestamp: 1\r\n\r\n", 5},
-        {A_HEAD "Route: <sip:r>\r\nVIA: SIP/2.0/TCP b\r\nv: SIP/2.0/TCP c\r\n\r\n", 7},
+        {A_HEAD "Subject: a video via VoLTE\r\n\r\nv=0\r\nVia: in the body\r\n", 5},
+        {AFTER_A_VIA("Route: <sip:r>\r\nVIA: SIP/2.0/TCP b\r\nv: SIP/2.0/TCP c\r\n"), 7},
         {A_REQUEST_LINE A_VIA "f: <sip:a@b>;tag=1\r\nt: <sip:c@d>\r\ni: x\r\n" A_CSEQ "\r\n", 5},
-        {A_HEAD "Via:SIP/2.0/TCP b\r\n\r\n", 0},
-        {A_HEAD "Via : SIP/2.0/TCP b\r\n\r\n", 0},
-        {A_HEAD "Via: SIP/2.0/TCP b\r\n ;branch=2\r\n\r\n", 0},
-        {A_HEAD "Via: SIP/2.0/TCP b\rX: y\r\n\r\n", 0},
-        {A_HEAD "Via: \r\n\r\n", 0},
-        {A_HEAD "X: y\nVia: SIP/2.0/TCP b\r\n\r\n", 0},
-        {A_HEAD A_TO "\r\n", 0},
+        {AFTER_A_VIA("Via:SIP/2.0/TCP b\r\n"), 0},
+        {AFTER_A_VIA("Via : SIP/2.0/TCP b\r\n"), 0},
+        {AFTER_A_VIA("Via: SIP/2.0/TCP b\r\n ;branch=2\r\n"), 0},
+        {AFTER_A_VIA("Via: SIP/2.0/TCP b\rX: y\r\n"), 0},
+        {AFTER_A_VIA("Via: \r\n"), 0},
+        {AFTER_A_VIA("X: y\nVia: SIP/2.0/TCP b\r\n"), 0},
+        {AFTER_A_VIA(A_TO), 0},
+        {A_HEAD "\t1\r\n\r\n", 0},
+        {A_HEAD "Via: SIP/2.0/TCP b\r\n\r\n", 0},
+        {A_HEAD "X: y\r\nVia: SIP/2.0/TCP b\r\n\r\nv=0\r\n", 0},
+        {A_HEAD "X: y\nv: SIP/2.0/TCP b\r\n\r\nv=0\r\n", 0},
         {A_REQUEST_LINE A_VIA A_FROM A_TO A_CSEQ "\r\n" A_CALL_ID, 0},
         {A_HEAD, 0},
     };
