@@ -33,9 +33,26 @@ void write_padded(struct writer *w, uint64_t number, unsigned digits)
         out[0] = (char)('0' + number);
 }
 
+/* Spells a number below 10,000, and returns its length. It always stores four bytes. */
+static size_t store_digits(char *at, uint32_t number)
+{
+    uint32_t pairs = number / 100 | number % 100 << 16;
+    uint32_t tens = pairs * 103 >> 10 & 0x000f000f; /* divides both halves by 10 */
+    uint32_t digits = tens | (pairs - tens * 10) << 8;
+    unsigned zeros = (unsigned)__builtin_ctz(digits | 1U << 24) / 8;
+
+    digits = (digits | 0x30303030) >> 8 * zeros;
+    memcpy(at, &digits, sizeof digits);
+    return sizeof digits - zeros;
+}
+
 void write_number(struct writer *w, uint64_t number)
 {
-    write_padded(w, number, 1);
+    if (number > 9999 || w->end - w->at < 4) {
+        write_padded(w, number, 1);
+        return;
+    }
+    w->at += store_digits(w->at, (uint32_t)number);
 }
 
 static __m128i hex_digits_of(uint64_t number)

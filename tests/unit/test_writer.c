@@ -35,6 +35,8 @@ static void numbers_of_every_length_are_right(void **state)
         assert_written_as_printf_does(power);
         assert_written_as_printf_does(text_hash(NO_TEXT, digits) % power);
     }
+    for (uint64_t number = 0; number <= 10000; number++)
+        assert_written_as_printf_does(number);
     assert_written_as_printf_does(UINT64_MAX);
 }
 
@@ -58,12 +60,13 @@ static void only_sixteen_hex_digits_are_read(void **state)
 static void what_does_not_fit_is_flagged_and_stays_inside(void **state)
 {
     (void)state;
-    const char *whole = "a: b\r\n12345beef";
+    const char *whole = "a: b\r\n12345beef7";
     for (size_t size = 0; size <= strlen(whole); size++) {
         struct writer w = writer_on((char *)before_guard((struct text){whole, size}).ptr, size);
         write_line(&w, TEXT("a: "), TEXT("b"));
         write_number(&w, 12345);
         write_hex(&w, 0xbeef, 4);
+        write_number(&w, 7);
         write_text(&w, NO_TEXT);
         assert_int_equal(w.overflow, size < strlen(whole));
         assert_in_range(writer_text(&w).len, 0, size);
