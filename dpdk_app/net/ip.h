@@ -5,6 +5,8 @@
 #include "dpdk_app/net/wire.h"
 #include "sipcore/flow.h"
 
+#include <emmintrin.h>
+
 struct ip_packet {
     struct ip_address source;
     struct ip_address destination;
@@ -39,13 +41,15 @@ enum ip_result ipv6_skip_extensions(struct ip_packet *packet);
 
 static inline bool ip_is_fragment(const struct ip_packet *packet)
 {
-    return packet->more_fragments || packet->fragment_offset != 0;
+    return (packet->more_fragments | packet->fragment_offset) != 0;
 }
 
+/* In one store, since a load that spans several has to wait until they reach the cache. */
 static inline void ipv4_load_address(struct ip_address *ip, const uint8_t *field)
 {
-    *ip = (struct ip_address){{[10] = 0xff, [11] = 0xff}};
-    memcpy(ip->bytes + IPV4_IN_IPV6, field, 4);
+    int32_t address;
+    memcpy(&address, field, sizeof address);
+    _mm_storeu_si128((__m128i *)ip->bytes, _mm_set_epi32(address, (int32_t)0xffff0000, 0, 0));
 }
 
 static inline void ipv4_store_address(uint8_t *field, const struct ip_address *ip)

@@ -30,6 +30,7 @@ struct link {
     uint64_t next_tick;
     struct window in;
     struct window out;
+    unsigned peeked; /* so many frames of the next burst are in the cache */
     unsigned spare_count;
     struct rte_mbuf *spares[SPARES]; /* the last is the next frame's */
     struct net_stack stack;
@@ -247,14 +248,17 @@ static void prefetch_frame(const struct rte_mbuf *mbuf)
 static void handle_burst(struct link *link, struct rte_mbuf **mbufs, unsigned count,
                          const struct link_receiver *receiver, uint64_t now)
 {
-    for (unsigned i = 0; i < count; i++)
+    unsigned fetched = link->peeked;
+    link->peeked = 0;
+    for (unsigned i = fetched; i < count; i++)
         rte_prefetch0(mbufs[i]);
-    prefetch_frame(mbufs[0]);
+    if (!fetched)
+        prefetch_frame(mbufs[0]);
     for (unsigned i = 0; i < count; i++) {
         struct net_frame frame = frame_of(link, mbufs[i]);
         struct net_datagram datagram;
         bool received = net_receive(&link->stack, &frame, now, &datagram);
-        if (i + 1 < count)
+        if (i + 1 < count && i + 1 >= fetched)
             prefetch_frame(mbufs[i + 1]);
         if (received)
             receiver->datagram(receiver->context, &datagram.flow, datagram.payload);
@@ -293,7 +297,7 @@ unsigned link_poll(struct link *link, const struct link_receiver *receiver, uint
     return count;
 }
 
-unsigned link_peek(const struct link *link, struct text payloads[LINK_BURST])
+unsigned link_peek(struct link *link, struct text payloads[LINK_BURST])
 {
     struct rte_mbuf *const *mbufs = &link->backlog[link->in.head % LINK_BACKLOG];
     unsigned count = next_burst_size(link);
@@ -306,6 +310,7 @@ unsigned link_peek(const struct link *link, struct text payloads[LINK_BURST])
         payloads[i] = text_skip(frame, RTE_MIN(headers, frame.len));
         prefetch_frame(mbufs[i]);
     }
+    link->peeked = count;
     return count;
 }
 

@@ -35,7 +35,7 @@ unsigned link_poll(struct link *link, const struct link_receiver *receiver, uint
  * For each frame of the backlog's next burst, the bytes where UDP would have its payload. Nothing
  * in them is checked, and they last until the next poll. Returns their number.
  */
-unsigned link_peek(const struct link *link, struct text payloads[LINK_BURST]);
+unsigned link_peek(struct link *link, struct text payloads[LINK_BURST]);
 
 /* Frames that wait in the backlog, of LINK_BACKLOG at most: the sign of overload. */
 #define LINK_BACKLOG 8192
