@@ -179,6 +179,8 @@ void engine_note_loss(struct engine *engine, uint64_t now);
 
 /* Whether the peer may start instances. */
 void engine_set_admission(struct engine *engine, enum admission admission);
+/* Whether only one new instance in ten is recorded, unless the recorder is to keep all. */
+void engine_record_sparingly(struct engine *engine, bool sparingly);
 
 /* Ends every active instance as inconc (or fail, if it has a violation), and sends nothing. */
 void engine_stop(struct engine *engine, uint64_t now);

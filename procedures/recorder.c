@@ -7,7 +7,7 @@
 #define LEAST_CHARGE 6
 /* What a tape's last bytes are kept for: its outcome, and a message that broke a rule. */
 #define TAPE_RESERVE ((size_t)112 * 1024)
-/* Recording takes about an eighth of a call's time, which in overload would cost verdicts. */
+/* Recording takes about an eighth of a call's time, which a worker that lags cannot spare. */
 #define SPARINGLY_ONE_IN 10
 
 /* At the start of its first block. Its entries follow. */

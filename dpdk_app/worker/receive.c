@@ -6,7 +6,7 @@
 
 void worker_set_admission(struct worker *worker)
 {
-    enum admission admission = worker->overloaded ? REFUSE_OVERLOADED : ADMIT;
+    enum admission admission = worker->gauge.overloaded ? REFUSE_OVERLOADED : ADMIT;
     if (!worker->admitting || worker->loan.spent)
         admission = REFUSE_CLOSED;
     if (admission != worker->admission)
@@ -109,7 +109,7 @@ static void preview_burst(struct worker *worker)
 
 bool worker_receive(struct worker *worker)
 {
-    if (worker->overloaded)
+    if (worker->gauge.overloaded)
         preview_burst(worker);
     struct link_receiver receiver = {worker, take_datagram};
     worker->arrived = worker->now;

@@ -5,39 +5,15 @@
 
 #define STALL SECOND
 #define CHORES_PERIOD MILLISECOND
-#define IDLE_TIME_TO_RECOVER (50 * MILLISECOND)
-#define BUSY_TO_IDLE 64 /* so much busy time undoes one part of idle time */
 #define LAST_FLUSH_TIME (200 * MILLISECOND)
+#define STARTS_WAIT_FROM 5 /* percent */
 
 /* How full the fuller of the backlog and the inbox is, in percent. */
-#define SHEDS_FROM 50
-#define SHEDS_DOWN_TO 2
-#define STARTS_WAIT_FROM 5
-
 static unsigned fullness(const struct worker *worker)
 {
     unsigned backlog = link_backlog(worker->link) * 100 / LINK_BACKLOG;
     unsigned inbox = worker->inbox ? inbox_depth(worker->inbox) * 100 / INBOX_CELLS : 0;
     return backlog > inbox ? backlog : inbox;
-}
-
-/*
- * A burst may queue up. Once the queue has grown long, it is kept short, since frames that wait
- * leave the cache. But a worker that then runs idle has refused too much, so idle time lets the
- * queue grow again, until the overload counts as over.
- */
-static void watch_load(struct worker *worker, unsigned percent, bool busy, uint64_t turn_time)
-{
-    uint64_t owed = worker->idle_time_owed;
-    if (!busy)
-        owed -= RTE_MIN(owed, turn_time);
-    else if (owed)
-        owed = RTE_MIN(owed + turn_time / BUSY_TO_IDLE, IDLE_TIME_TO_RECOVER);
-    else if (percent >= SHEDS_FROM)
-        owed = IDLE_TIME_TO_RECOVER;
-    worker->idle_time_owed = owed;
-    worker->overloaded =
-        owed && percent >= SHEDS_FROM - (SHEDS_FROM - SHEDS_DOWN_TO) * owed / IDLE_TIME_TO_RECOVER;
 }
 
 /* Any worker's loss may have been a packet of this worker's instances, so all hear of each. */
@@ -131,7 +107,8 @@ uint64_t worker_turn(struct worker *worker, uint64_t now)
     uint64_t end = clock_now(&worker->common->clock);
     note_starts_and_ends(worker, end);
     count_time(worker, busy, end);
-    watch_load(worker, percent, busy, end - now);
+    gauge_note_turn(&worker->gauge, busy, end - now, percent);
+    engine_record_sparingly(worker->engine, worker->gauge.behind);
     if (now >= worker->next_chores)
         do_chores(worker);
     return end;

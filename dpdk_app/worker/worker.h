@@ -6,6 +6,7 @@
 #define DPDK_APP_WORKER_WORKER_H
 
 #include "dpdk_app/port/link.h"
+#include "dpdk_app/worker/gauge.h"
 #include "dpdk_app/worker/inbox.h"
 #include "dpdk_app/worker/mailbox.h"
 #include "dpdk_app/worker/outbox.h"
@@ -51,8 +52,7 @@ struct worker {
 
     uint64_t orders_number;
     bool admitting;
-    uint64_t idle_time_owed; /* before an overload counts as over */
-    bool overloaded;
+    struct gauge gauge;
     enum admission admission;
     struct loan loan;
     uint64_t known_losses;

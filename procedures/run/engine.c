@@ -60,6 +60,7 @@ struct engine *engine_create(void *memory, const struct engine_config *config,
     engine->now = now;
     /* The answers to what we start come back on a queue of the port's choosing. */
     engine->hands_off = config->shard_count > 1 && (!config->keep_all || plan_starts(plan));
+    make_refusal_mark(engine);
     tombstones_init(&engine->tombstones, (char *)memory + at.tombstones, config->tombstones);
     instances_init(&engine->instances, (char *)memory + at.instances,
                    capacity_for(config->max_active));
@@ -177,6 +178,11 @@ void engine_note_loss(struct engine *engine, uint64_t now)
 void engine_set_admission(struct engine *engine, enum admission admission)
 {
     engine->admission = admission;
+}
+
+void engine_record_sparingly(struct engine *engine, bool sparingly)
+{
+    engine->recording.sparingly = sparingly;
 }
 
 bool engine_hands_off(const struct engine *engine)

@@ -6,14 +6,14 @@
 #include "sipcore/lex.h"
 
 /* Each such tag begins with a mark that is the same in all workers. The key's digits follow. */
-#define MARK_LENGTH CHUNK
 #define KEY_DIGITS 8
-#define SPARING_TIME (100 * MILLISECOND)
+#define MARK(engine) ((struct text){(engine)->refusal_mark, REFUSAL_MARK_LENGTH})
 
-static void write_mark(struct writer *w, const struct engine *engine)
+void make_refusal_mark(struct engine *engine)
 {
-    WRITE(w, "Z"); /* rare, and so quick to find */
-    write_hex(w, ~engine->config.nonce, MARK_LENGTH - 1);
+    struct writer w = writer_on(engine->refusal_mark, REFUSAL_MARK_LENGTH);
+    WRITE(&w, "Z"); /* rare, and so quick to find */
+    write_hex(&w, ~engine->config.nonce, REFUSAL_MARK_LENGTH - 1);
 }
 
 void respond_as_turned_away(struct engine *engine, unsigned status)
@@ -24,9 +24,9 @@ void respond_as_turned_away(struct engine *engine, unsigned status)
         respond_plainly(engine, status, NULL);
         return;
     }
-    char tag[MARK_LENGTH + KEY_DIGITS];
+    char tag[REFUSAL_MARK_LENGTH + KEY_DIGITS];
     struct writer w = writer_on(tag, sizeof tag);
-    write_mark(&w, engine);
+    write_text(&w, MARK(engine));
     write_hex(&w, engine->key, KEY_DIGITS);
     respond_with_tag(engine, status, writer_text(&w));
 }
@@ -43,8 +43,6 @@ void turn_away(struct engine *engine, const struct entry *entry)
     bury_request(engine, true);
     respond_as_turned_away(engine, 503);
     engine->acks_expected_until = engine->now + engine->plan->timing.t1;
-    if (engine->admission == REFUSE_OVERLOADED)
-        engine->recording.sparing_until = engine->now + SPARING_TIME;
 }
 
 bool was_turned_away(const struct engine *engine)
@@ -52,21 +50,16 @@ bool was_turned_away(const struct engine *engine)
     const struct sip_message *m = &engine->evidence.message;
     if (m->method != SIP_INVITE || m->to.tag.ptr)
         return false;
-    uint64_t branch = branch_hash(m->via.branch);
-    const struct tombstone *stone = find_tombstone(engine, engine->key, &branch);
+    const struct tombstone *stone = tombstone_of_request(engine);
     return stone && stone->refused;
 }
 
 /* It may miss one, which then is parsed and finds no instance. */
 static bool is_ack_of_turning_away(const struct engine *engine, struct text datagram, uint64_t now)
 {
-    if (now >= engine->acks_expected_until ||
-        !next_are(datagram.ptr, text_end(datagram), TEXT("ACK ")))
-        return false;
-    char mark[MARK_LENGTH];
-    struct writer w = writer_on(mark, sizeof mark);
-    write_mark(&w, engine);
-    return text_find(datagram, writer_text(&w));
+    return now < engine->acks_expected_until &&
+           next_are(datagram.ptr, text_end(datagram), TEXT("ACK ")) &&
+           text_find(datagram, MARK(engine));
 }
 
 static bool skim_new_call(struct engine *engine, struct text datagram)
@@ -85,8 +78,7 @@ int shed(struct engine *engine, const struct flow *flow, struct text datagram, u
     }
     if (!skim_new_call(engine, datagram))
         return NOT_SHED;
-    engine->key = key_of_message(engine, &engine->evidence.message);
-    unsigned owner = key_owner(engine, engine->key);
+    unsigned owner = engine_take_key(engine);
     if (owner != engine->config.shard)
         return (int)owner;
     const struct entry *entry = mix_entry_for_request(engine);

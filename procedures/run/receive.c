@@ -85,6 +85,12 @@ static void take_message(struct engine *engine, struct instance *instance)
     instance_settle(engine, instance);
 }
 
+unsigned engine_take_key(struct engine *engine)
+{
+    engine->key = key_of_message(engine, &engine->evidence.message);
+    return key_owner(engine, engine->key);
+}
+
 void engine_note_arrival(struct engine *engine, const struct flow *flow, uint64_t now)
 {
     struct evidence *e = &engine->evidence;
@@ -111,8 +117,7 @@ int engine_receive(struct engine *engine, const struct flow *flow, struct text d
     }
     if (parsed == SIP_MALFORMED)
         salvage_message(&e->message);
-    engine->key = key_of_message(engine, &e->message);
-    unsigned owner = key_owner(engine, engine->key);
+    unsigned owner = engine_take_key(engine);
     if (owner != engine->config.shard)
         return (int)owner;
     /* A new call misses the cache in both tables. Its offer is read in the meantime. */

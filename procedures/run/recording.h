@@ -11,7 +11,7 @@ struct recording {
     struct text at_hand;       /* the message being handled; else absent */
     const struct flow *flow;   /* that it came by */
     int index;                 /* that it has on its instance's tape, or -1 */
-    uint64_t sparing_until;    /* a while after overload last turned a call away */
+    bool sparingly;
 };
 
 static inline int record(const struct recording *r, const struct flow *flow, struct text bytes,
@@ -51,7 +51,7 @@ static inline void record_start(struct recording *r, struct instance *instance, 
     if (!r->recorder)
         return;
     r->tape = instance->tape =
-        now < r->sparing_until ? tape_open_sparingly(r->recorder) : tape_open(r->recorder);
+        r->sparingly ? tape_open_sparingly(r->recorder) : tape_open(r->recorder);
     if (r->at_hand.ptr)
         r->index = record(r, r->flow, r->at_hand, false, now);
 }

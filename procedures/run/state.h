@@ -11,6 +11,7 @@
 #define STUCK_AFTER_WAIVER "the call could not go on after a waived violation"
 
 #define ENGINE_MAX_PLANS 8
+#define REFUSAL_MARK_LENGTH 16
 
 struct plan_use {
     const struct plan *plan;
@@ -27,6 +28,7 @@ struct engine {
     uint64_t now;
     uint64_t loss_until;          /* just past the tester's last loss; 0 if it had none */
     uint64_t acks_expected_until; /* of calls that were turned away */
+    char refusal_mark[REFUSAL_MARK_LENGTH];
     uint32_t active;
     uint32_t active_beside;
     struct desk *desk;                 /* NULL unless UEs register */
@@ -122,6 +124,8 @@ const struct program *mix_program_to_start(const struct plan *plan, const struct
 void salvage_message(struct sip_message *m);
 /* The awaited step that a malformed message may have been meant as, or NULL. */
 const struct step *step_spoilt_by(const struct instance *instance, const struct sip_message *m);
+/* Sets `key` from the message at hand, and returns the shard that owns it. */
+unsigned engine_take_key(struct engine *engine);
 /* Tells the checks how the message at hand came. */
 void engine_note_arrival(struct engine *engine, const struct flow *flow, uint64_t now);
 
@@ -138,6 +142,7 @@ void take_stray(struct engine *engine);
 /* Of `branch` too, unless that is NULL. */
 const struct tombstone *find_tombstone(const struct engine *engine, uint64_t key,
                                        const uint64_t *branch);
+const struct tombstone *tombstone_of_request(const struct engine *engine);
 /* Both let take_late_copy() know the request at hand again: with no instance, or after its end. */
 void bury_request(struct engine *engine, bool refused);
 void note_outside_request(struct engine *engine, struct instance *instance);
@@ -147,6 +152,7 @@ void repeat_stock_ok(struct engine *engine);
 
 /* overload.c */
 
+void make_refusal_mark(struct engine *engine);
 /* Answers the first request at hand with 503, and counts it. */
 void turn_away(struct engine *engine, const struct entry *entry);
 /* For a copy of such a request, or its CANCEL. */

@@ -19,6 +19,12 @@ static uint64_t tombstone_key(const struct engine *engine)
     return is_found_by_identity(engine) ? key_of_request(engine) : engine->key;
 }
 
+const struct tombstone *tombstone_of_request(const struct engine *engine)
+{
+    uint64_t branch = branch_hash(engine->evidence.message.via.branch);
+    return find_tombstone(engine, tombstone_key(engine), &branch);
+}
+
 void bury_request(struct engine *engine, bool refused)
 {
     const struct sip_message *m = &engine->evidence.message;
@@ -50,8 +56,7 @@ void repeat_stock_ok(struct engine *engine)
 bool take_late_copy(struct engine *engine)
 {
     const struct sip_message *m = &engine->evidence.message;
-    uint64_t branch = branch_hash(m->via.branch);
-    const struct tombstone *stone = find_tombstone(engine, tombstone_key(engine), &branch);
+    const struct tombstone *stone = tombstone_of_request(engine);
     /*
      * A request that is tried again has a higher CSeq (RFC 3261 8.1.3.5), which tells it apart
      * where the stone's few bits of branch do not. In a dialog that ran, the CSeq may have wrapped.

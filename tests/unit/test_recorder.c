@@ -57,19 +57,13 @@ static void assert_is_one_whole_call(const struct transcript *t)
         assert_non_null(text_find(t->passages[i].bytes, t->outcome.call_id));
 }
 
-/* Of 30 failing calls that come `pause` after one was turned away: how many are kept. */
-static unsigned kept_after_a_refusal(enum recorder_keeps keeps, uint64_t pause)
+static unsigned kept_of_30_failures(enum recorder_keeps keeps, bool sparingly)
 {
     struct sim *sim =
         tapes_sim((struct sim_options){.faults = {{.rule = LATE_RULE, .share = 1}}}, keeps);
-    struct engine *ss = sim->ends[ROLE_SS][0].engine;
-    engine_set_admission(ss, REFUSE_OVERLOADED);
-    sim_start(sim, 1, 0);
-    sim_pass_time(sim, pause);
-    engine_set_admission(ss, ADMIT);
+    engine_record_sparingly(sim->ends[ROLE_SS][0].engine, sparingly);
     sim_start(sim, 30, 0);
     assert_true(sim_settle(sim));
-    assert_int_equal(sim_verdicts(sim, ROLE_SS, VERDICT_INCONC), 1);
     assert_int_equal(sim_verdicts(sim, ROLE_SS, VERDICT_FAIL), 30);
     unsigned kept = 0;
     for (const struct transcript *t; (t = next_of(sim)); kept += !t->lacks_start)
@@ -79,12 +73,12 @@ static unsigned kept_after_a_refusal(enum recorder_keeps keeps, uint64_t pause)
     return kept;
 }
 
-static void overload_records_one_call_in_ten_and_judges_all(void **state)
+static void sparing_records_one_call_in_ten_and_judges_all(void **state)
 {
     (void)state;
-    assert_int_equal(kept_after_a_refusal(KEEP_FAILED, 50 * MILLISECOND), 3);
-    assert_int_equal(kept_after_a_refusal(KEEP_FAILED, 150 * MILLISECOND), 30);
-    assert_int_equal(kept_after_a_refusal(KEEP_ALL, 50 * MILLISECOND), 30);
+    assert_int_equal(kept_of_30_failures(KEEP_FAILED, true), 3);
+    assert_int_equal(kept_of_30_failures(KEEP_FAILED, false), 30);
+    assert_int_equal(kept_of_30_failures(KEEP_ALL, true), 30);
 }
 
 /* Many times the pool passes through while the silent calls wait for their guard time. */
@@ -199,7 +193,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_call_that_fails_last_is_kept_from_its_first_message),
-        cmocka_unit_test(overload_records_one_call_in_ten_and_judges_all),
+        cmocka_unit_test(sparing_records_one_call_in_ten_and_judges_all),
         cmocka_unit_test(calls_that_pass_take_no_room_from_those_that_wait),
         cmocka_unit_test(a_full_pool_still_shows_the_message_that_broke_a_rule),
         cmocka_unit_test(a_reader_that_wants_only_samples_gets_a_few),
