@@ -59,6 +59,13 @@ ALWAYS_INLINE __m128i load_up_to_16(const char *at, size_t len)
                           (int64_t)load_8(at));
 }
 
+/* Misses that come together overlap, and cost far less than one after another. */
+ALWAYS_INLINE void prefetch_bytes(const void *bytes, size_t size)
+{
+    for (size_t at = 0; at < size; at += 64)
+        __builtin_prefetch((const char *)bytes + at, 1);
+}
+
 /* A bit for each byte that is the same in both. */
 ALWAYS_INLINE unsigned chunk_same(__m128i a, __m128i b)
 {

@@ -36,6 +36,7 @@ void *store_take(struct store *store, size_t size)
     if (block) {
         ASAN_UNPOISON_MEMORY_REGION(block, room);
         memcpy(&store->free[class], block, sizeof block);
+        __builtin_prefetch(store->free[class], 1);
     } else {
         /* Blocks are never joined, but a store with none out can be cut afresh. */
         if (room > store->size - store->cut && store->held == 0)

@@ -2,6 +2,8 @@
  */
 #include "procedures/run/instance.h"
 
+#include "sipcore/chunk.h"
+
 static uint32_t slots_for(uint32_t capacity)
 {
     return capacity + capacity / 2 + 1;
@@ -59,6 +61,13 @@ struct instance *instances_find(const struct instances *table, uint64_t key)
     return number ? &table->all[number - 1] : NULL;
 }
 
+void instance_prefetch(const struct instance *instance)
+{
+    prefetch_bytes(instance, sizeof *instance);
+    prefetch_bytes(instance->dialog.block, instance->dialog.offsets[DIALOG_FIELDS]);
+    __builtin_prefetch(instance->outbounds, 1);
+}
+
 struct instance *instances_add(struct instances *table, uint64_t key)
 {
     if (table->count == table->capacity)
@@ -68,6 +77,8 @@ struct instance *instances_add(struct instances *table, uint64_t key)
         table->free = (struct instance *)instance->timer.next;
     else
         instance = &table->all[table->ever_used++];
+    if (table->free)
+        prefetch_bytes(table->free, sizeof *instance);
     *instance = (struct instance){.key = key};
     table->slots[slot_of(table, key)] =
         (struct instance_slot){(uint32_t)key, (uint32_t)(instance - table->all) + 1};

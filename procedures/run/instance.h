@@ -96,6 +96,8 @@ size_t instances_size(uint32_t capacity);
 void instances_init(struct instances *table, void *memory, uint32_t capacity);
 void instances_prefetch(const struct instances *table, uint64_t key);
 struct instance *instances_find(const struct instances *table, uint64_t key);
+/* With what it points to. All of that has often left the cache by its next message. */
+void instance_prefetch(const struct instance *instance);
 /* All zeros but for its key, which must be new. NULL if the table is full. */
 struct instance *instances_add(struct instances *table, uint64_t key);
 /* `key` must be new. */

@@ -82,9 +82,9 @@ int shed(struct engine *engine, const struct flow *flow, struct text datagram, u
     if (owner != engine->config.shard)
         return (int)owner;
     const struct entry *entry = mix_entry_for_request(engine);
+    engine_note_arrival(engine, flow, now);
     if (!entry || instances_find(&engine->instances, engine->key))
         return NOT_SHED;
-    engine_note_arrival(engine, flow, now);
     counter_add(&engine->stats.messages_in, 1);
     record_rest(&engine->recording);
     if (!take_late_copy(engine))

@@ -88,6 +88,9 @@ static void take_message(struct engine *engine, struct instance *instance)
 unsigned engine_take_key(struct engine *engine)
 {
     engine->key = key_of_message(engine, &engine->evidence.message);
+    /* A new call misses the cache in both tables. */
+    tombstones_prefetch(&engine->tombstones, engine->key);
+    instances_prefetch(&engine->instances, engine->key);
     return key_owner(engine, engine->key);
 }
 
@@ -120,9 +123,7 @@ int engine_receive(struct engine *engine, const struct flow *flow, struct text d
     unsigned owner = engine_take_key(engine);
     if (owner != engine->config.shard)
         return (int)owner;
-    /* A new call misses the cache in both tables. Its offer is read in the meantime. */
-    tombstones_prefetch(&engine->tombstones, engine->key);
-    instances_prefetch(&engine->instances, engine->key);
+    /* The offer is read while the tables' lines are on their way. */
     if (parsed == SIP_PARSED && e->message.body.len && !e->message.status &&
         engine->admission == ADMIT && engine->active < engine->config.max_active)
         evidence_sdp(e);
@@ -130,6 +131,8 @@ int engine_receive(struct engine *engine, const struct flow *flow, struct text d
     engine_note_arrival(engine, flow, now);
     counter_add(&engine->stats.messages_in, 1);
     struct instance *instance = instances_find(&engine->instances, engine->key);
+    if (instance)
+        instance_prefetch(instance);
     record_arrival(&engine->recording, instance, flow, datagram, now);
     if (parsed == SIP_MALFORMED)
         take_malformed(engine, instance);
