@@ -146,10 +146,6 @@ size_t engine_size(const struct engine_config *config);
 struct engine *engine_create(void *memory, const struct engine_config *config,
                              const struct engine_host *host, const struct plan *plan, uint64_t now);
 
-#define ENGINE_MAX_PREVIEW 32
-/* A hint, for speed alone: messages that may begin with these bytes are about to be received. */
-void engine_preview(const struct engine *engine, const struct text *messages, unsigned count);
-
 #define ENGINE_TAKEN (-1)
 /* Handles a datagram, and returns ENGINE_TAKEN; or does nothing, and returns the owning shard. */
 int engine_receive(struct engine *engine, const struct flow *flow, struct text datagram,

@@ -4,9 +4,10 @@
 #include "dpdk_app/net/esp.h"
 #include "dpdk_app/port/driver.h"
 
+#define BURST 32
 /* The most that one poll takes from the port, so that a flood cannot keep it from its work. */
-#define MAX_BURSTS_IN (1024 / LINK_BURST)
-#define SPARES (REASSEMBLY_MAX_FRAGMENTS + LINK_BURST)
+#define MAX_BURSTS_IN (1024 / BURST)
+#define SPARES (REASSEMBLY_MAX_FRAGMENTS + BURST)
 #define REASSEMBLY_CAPACITY 2048
 #define TICK (5 * MILLISECOND)
 /* How much of the next buffer is fetched for writing while this one is filled. */
@@ -30,7 +31,6 @@ struct link {
     uint64_t next_tick;
     struct window in;
     struct window out;
-    unsigned peeked; /* so many frames of the next burst are in the cache */
     unsigned spare_count;
     struct rte_mbuf *spares[SPARES]; /* the last is the next frame's */
     struct net_stack stack;
@@ -67,7 +67,7 @@ static uint8_t *buffer_of(struct rte_mbuf *mbuf)
 static bool fetch_spares(struct link *link, unsigned wanted)
 {
     struct rte_mbuf *fresh[SPARES];
-    unsigned count = RTE_MAX(wanted - link->spare_count, (unsigned)LINK_BURST);
+    unsigned count = RTE_MAX(wanted - link->spare_count, (unsigned)BURST);
     if (rte_mempool_get_bulk(link->pool, (void **)fresh, count) != 0)
         return false;
     for (unsigned i = link->spare_count; i-- > 0;)
@@ -207,19 +207,19 @@ static void drop_other_segments(struct rte_mbuf *mbuf)
  */
 static void shed_burst(struct link *link)
 {
-    for (unsigned i = 0; i < LINK_BURST; i++) {
+    for (unsigned i = 0; i < BURST; i++) {
         struct rte_mbuf *mbuf = link->backlog[link->in.head++ % LINK_BACKLOG];
         frame_of(link, mbuf); /* takes the driver's copy too, if there is one */
         rte_pktmbuf_free(mbuf);
     }
-    counter_add(&link->stack.counts[NET_RX_BACKLOG_FULL], LINK_BURST);
+    counter_add(&link->stack.counts[NET_RX_BACKLOG_FULL], BURST);
 }
 
 static void fill_backlog(struct link *link, uint64_t now)
 {
     for (unsigned bursts = 0; bursts < MAX_BURSTS_IN && gate_enter(link->gate); bursts++) {
-        struct rte_mbuf *burst[LINK_BURST];
-        unsigned count = rte_eth_rx_burst(link->port_id, link->queue, burst, LINK_BURST);
+        struct rte_mbuf *burst[BURST];
+        unsigned count = rte_eth_rx_burst(link->port_id, link->queue, burst, BURST);
         gate_leave(link->gate);
         if (count == 0)
             return;
@@ -231,7 +231,7 @@ static void fill_backlog(struct link *link, uint64_t now)
             link->backlog[at] = burst[i];
             link->arrivals[at] = now;
         }
-        if (count < LINK_BURST)
+        if (count < BURST)
             return;
     }
 }
@@ -248,17 +248,14 @@ static void prefetch_frame(const struct rte_mbuf *mbuf)
 static void handle_burst(struct link *link, struct rte_mbuf **mbufs, unsigned count,
                          const struct link_receiver *receiver, uint64_t now)
 {
-    unsigned fetched = link->peeked;
-    link->peeked = 0;
-    for (unsigned i = fetched; i < count; i++)
+    for (unsigned i = 0; i < count; i++)
         rte_prefetch0(mbufs[i]);
-    if (!fetched)
-        prefetch_frame(mbufs[0]);
+    prefetch_frame(mbufs[0]);
     for (unsigned i = 0; i < count; i++) {
         struct net_frame frame = frame_of(link, mbufs[i]);
         struct net_datagram datagram;
         bool received = net_receive(&link->stack, &frame, now, &datagram);
-        if (i + 1 < count && i + 1 >= fetched)
+        if (i + 1 < count)
             prefetch_frame(mbufs[i + 1]);
         if (received)
             receiver->datagram(receiver->context, &datagram.flow, datagram.payload);
@@ -275,42 +272,20 @@ static void tick(struct link *link, uint64_t now)
         link->port->driver->tick(link->port, link->queue);
 }
 
-static unsigned next_burst_size(const struct link *link)
-{
-    return before_wrap(link->in.head, RTE_MIN(window_size(link->in), (unsigned)LINK_BURST),
-                       LINK_BACKLOG);
-}
-
 unsigned link_poll(struct link *link, const struct link_receiver *receiver, uint64_t now,
                    uint64_t *arrived)
 {
     if (unlikely(now >= link->next_tick))
         tick(link, now);
     fill_backlog(link, now);
-    unsigned count = next_burst_size(link);
-    if (count == 0)
+    unsigned waiting = window_size(link->in);
+    if (waiting == 0)
         return 0;
     unsigned first = link->in.head % LINK_BACKLOG;
+    unsigned count = before_wrap(first, RTE_MIN(waiting, (unsigned)BURST), LINK_BACKLOG);
     *arrived = link->arrivals[first];
     handle_burst(link, &link->backlog[first], count, receiver, now);
     window_advance(&link->in, count);
-    return count;
-}
-
-unsigned link_peek(struct link *link, struct text payloads[LINK_BURST])
-{
-    struct rte_mbuf *const *mbufs = &link->backlog[link->in.head % LINK_BACKLOG];
-    unsigned count = next_burst_size(link);
-    size_t headers = ETHERNET_HEADER + (link->stack.config.host.vlan ? VLAN_TAG : 0) +
-                     (link->stack.v4 ? IPV4_HEADER : IPV6_HEADER) + UDP_HEADER;
-    for (unsigned i = 0; i < count; i++)
-        rte_prefetch0(mbufs[i]);
-    for (unsigned i = 0; i < count; i++) {
-        struct text frame = {rte_pktmbuf_mtod(mbufs[i], const char *), mbufs[i]->data_len};
-        payloads[i] = text_skip(frame, RTE_MIN(headers, frame.len));
-        prefetch_frame(mbufs[i]);
-    }
-    link->peeked = count;
     return count;
 }
 

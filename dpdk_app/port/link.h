@@ -8,8 +8,6 @@
 #include "dpdk_app/port/port.h"
 #include "sipcore/counter.h"
 
-#define LINK_BURST 32
-
 struct link;
 
 struct link_receiver {
@@ -30,12 +28,6 @@ bool link_protect(struct link *link, struct associations *table);
  */
 unsigned link_poll(struct link *link, const struct link_receiver *receiver, uint64_t now,
                    uint64_t *arrived);
-
-/*
- * For each frame of the backlog's next burst, the bytes where UDP would have its payload. Nothing
- * in them is checked, and they last until the next poll. Returns their number.
- */
-unsigned link_peek(struct link *link, struct text payloads[LINK_BURST]);
 
 /* Frames that wait in the backlog, of LINK_BACKLOG at most: the sign of overload. */
 #define LINK_BACKLOG 8192

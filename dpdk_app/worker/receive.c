@@ -99,18 +99,8 @@ static bool empty_inbox(struct worker *worker)
     return count > 0;
 }
 
-/* It pays only in overload, when most messages are new calls. */
-static void preview_burst(struct worker *worker)
-{
-    _Static_assert(LINK_BURST <= ENGINE_MAX_PREVIEW, "the engine previews a whole burst");
-    struct text payloads[LINK_BURST];
-    engine_preview(worker->engine, payloads, link_peek(worker->link, payloads));
-}
-
 bool worker_receive(struct worker *worker)
 {
-    if (worker->gauge.overloaded)
-        preview_burst(worker);
     struct link_receiver receiver = {worker, take_datagram};
     worker->arrived = worker->now;
     bool any = link_poll(worker->link, &receiver, worker->now, &worker->arrived) > 0;

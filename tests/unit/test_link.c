@@ -201,25 +201,6 @@ static void a_backlog_keeps_its_times_and_sheds_its_oldest(void **state)
                      clients[0].sent);
 }
 
-static void a_peek_shows_the_payloads_of_the_next_burst(void **state)
-{
-    (void)state;
-    struct text payloads[LINK_BURST];
-    settle(0);
-    assert_int_equal(link_peek(servers[0].link, payloads), 0);
-    for (int i = 0; i < LINK_BURST + 3; i++)
-        send_from(&clients[0], 100);
-    link_flush(clients[0].link);
-    turn(&servers[0]);
-    assert_int_equal(link_peek(servers[0].link, payloads), 3);
-    for (uint32_t i = 0; i < 3; i++) {
-        assert_int_equal(payloads[i].len, 100);
-        assert_int_equal(load32((const uint8_t *)payloads[i].ptr), LINK_BURST + i);
-    }
-    settle(0);
-    assert_int_equal(servers[0].received, clients[0].sent);
-}
-
 static void expect_refusal(struct port_config config, const char *words)
 {
     struct problem problem = {{0}};
@@ -250,7 +231,6 @@ int main(void)
         TEST(datagrams_of_all_sizes_come_back),
         TEST(frames_wait_for_a_full_ring_up_to_a_limit),
         TEST(a_backlog_keeps_its_times_and_sheds_its_oldest),
-        TEST(a_peek_shows_the_payloads_of_the_next_burst),
         cmocka_unit_test(a_port_that_cannot_open_says_why),
     };
     return cmocka_run_group_tests(tests, start_dpdk, NULL);
