@@ -7,6 +7,7 @@
 #include <string.h>
 
 #define CHUNK 16
+#define CACHE_LINE 64
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 /* For small steps whose constant arguments must fold into the caller. */
@@ -62,7 +63,7 @@ ALWAYS_INLINE __m128i load_up_to_16(const char *at, size_t len)
 /* Misses that come together overlap, and cost far less than one after another. */
 ALWAYS_INLINE void prefetch_bytes(const void *bytes, size_t size)
 {
-    for (size_t at = 0; at < size; at += 64)
+    for (size_t at = 0; at < size; at += CACHE_LINE)
         __builtin_prefetch((const char *)bytes + at, 1);
 }
 

@@ -250,10 +250,12 @@ bool sip_skim(struct sip_message *m, struct text datagram)
 {
     begin(m, datagram);
     m->body = m->excess = NO_TEXT;
-    struct text start_line = datagram.len <= SIP_MAX_MESSAGE ? sip_index_essentials(m) : NO_TEXT;
-    if (!start_line.ptr)
-        return false;
-    sip_read_start_line(m, start_line);
+    return datagram.len <= SIP_MAX_MESSAGE && sip_index_essentials(m);
+}
+
+bool sip_decode_skimmed(struct sip_message *m)
+{
+    sip_read_start_line(m, sip_line_before(m, m->raw.ptr, m->raw.ptr + m->line_ends[0]));
     decode_essentials(m);
     return !m->error.cause;
 }

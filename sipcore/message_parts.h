@@ -62,7 +62,7 @@ void sip_read_start_line(struct sip_message *m, struct text line);
 /* Indexes the lines after the first. Returns where the body starts; NULL if no empty line came. */
 const char *sip_index_headers(struct sip_message *m);
 
-/* For sip_skim(), with no scan. Returns the start line; absent if the head is not as it needs. */
-struct text sip_index_essentials(struct sip_message *m);
+/* For sip_skim(), with no scan. Of the line ends it notes the first. */
+bool sip_index_essentials(struct sip_message *m);
 
 #endif

@@ -18,39 +18,33 @@ struct opening {
     size_t len;
 };
 
-ALWAYS_INLINE bool opens_with(struct text line, struct text name, enum sip_header_id id,
+ALWAYS_INLINE bool opens_with(struct text rest, struct text name, enum sip_header_id id,
                               struct opening *opening)
 {
     *opening = (struct opening){id, name.len};
-    return next_are_nocase(line.ptr, text_end(line), name);
+    return next_are_nocase(rest.ptr, text_end(rest), name);
 }
 
-ALWAYS_INLINE bool read_opening(struct text line, struct opening *o)
+ALWAYS_INLINE bool read_opening(struct text rest, struct opening *o)
 {
-    switch (line.ptr[0] | 0x20) {
+    switch (rest.ptr[0] | 0x20) {
     case 'v':
-        return opens_with(line, TEXT("via: "), SIP_H_VIA, o) ||
-               opens_with(line, TEXT("v: "), SIP_H_VIA, o);
+        return opens_with(rest, TEXT("via: "), SIP_H_VIA, o) ||
+               opens_with(rest, TEXT("v: "), SIP_H_VIA, o);
     case 'f':
-        return opens_with(line, TEXT("from: "), SIP_H_FROM, o) ||
-               opens_with(line, TEXT("f: "), SIP_H_FROM, o);
+        return opens_with(rest, TEXT("from: "), SIP_H_FROM, o) ||
+               opens_with(rest, TEXT("f: "), SIP_H_FROM, o);
     case 't':
-        return opens_with(line, TEXT("to: "), SIP_H_TO, o) ||
-               opens_with(line, TEXT("t: "), SIP_H_TO, o);
+        return opens_with(rest, TEXT("to: "), SIP_H_TO, o) ||
+               opens_with(rest, TEXT("t: "), SIP_H_TO, o);
     case 'c':
-        return opens_with(line, TEXT("call-id: "), SIP_H_CALL_ID, o) ||
-               opens_with(line, TEXT("cseq: "), SIP_H_CSEQ, o);
+        return opens_with(rest, TEXT("call-id: "), SIP_H_CALL_ID, o) ||
+               opens_with(rest, TEXT("cseq: "), SIP_H_CSEQ, o);
     case 'i':
-        return opens_with(line, TEXT("i: "), SIP_H_CALL_ID, o);
+        return opens_with(rest, TEXT("i: "), SIP_H_CALL_ID, o);
     default:
         return false;
     }
-}
-
-/* Whether a line that begins so can be neither a Via nor part of the line above. */
-ALWAYS_INLINE bool can_be_passed_over(char initial)
-{
-    return (initial | 0x20) != 'v' && initial != ' ' && initial != '\t';
 }
 
 /* The first line that begins with `initial`, or `end`. A line begins at `at`. */
@@ -69,31 +63,49 @@ static bool may_have_via(const char *at, const char *end)
            find_line(at, line, 'V') < line;
 }
 
-struct text sip_index_essentials(struct sip_message *m)
+/* Each of these returns where the next line begins, or NULL to decline the message. */
+ALWAYS_INLINE const char *take_header(struct sip_message *m, uint8_t *last, const char *at,
+                                      struct opening opening)
 {
-    const char *raw = m->raw.ptr;
+    struct text value = line_at(at + opening.len, text_end(m->raw));
+    if (!value.len || value.ptr[0] == ' ' || text_end(value)[-1] == ' ' ||
+        m->header_count == SIP_MAX_HEADERS)
+        return NULL;
+    size_t value_at = (size_t)(value.ptr - m->raw.ptr);
+    sip_add_header(m, last, ++m->header_count, opening.id, value_at - opening.len, value_at,
+                   value_at + value.len);
+    return text_end(value) + 2;
+}
+
+/* It must not be empty, part of the line above, or perhaps a Via in some other spelling. */
+ALWAYS_INLINE const char *pass_over(const char *at, const char *end)
+{
+    if (*at <= ' ' || (*at | 0x20) == 'v')
+        return NULL;
+    at = skip_to(at, end, '\n');
+    return at < end ? at + 1 : NULL;
+}
+
+bool sip_index_essentials(struct sip_message *m)
+{
     const char *end = text_end(m->raw);
-    struct text start_line = line_at(raw, end);
-    struct text line = start_line;
+    struct text start_line = line_at(m->raw.ptr, end);
     uint8_t last[SIP_HEADER_IDS];
 
-    for (unsigned found = 0; found < ESSENTIALS;) {
+    if (!start_line.len)
+        return false;
+    m->line_ends[0] = (uint16_t)(start_line.len + 1);
+    const char *at = text_end(start_line) + 2;
+    for (unsigned found = 0; at && at < end;) {
         struct opening opening;
-        if (!line.len || !(line = line_at(text_end(line) + 2, end)).len)
-            return NO_TEXT;
-        if (!read_opening(line, &opening)) {
-            if (can_be_passed_over(line.ptr[0]))
-                continue;
-            return NO_TEXT;
+        if (found == ESSENTIALS)
+            return *at != ' ' && *at != '\t' && !may_have_via(at, end);
+        if (read_opening(text_between(at, end), &opening)) {
+            found += !m->first[opening.id];
+            at = take_header(m, last, at, opening);
+        } else {
+            at = pass_over(at, end);
         }
-        if (line.ptr[opening.len] == ' ' || text_end(line)[-1] == ' ' ||
-            m->header_count == SIP_MAX_HEADERS)
-            return NO_TEXT;
-        size_t at = (size_t)(line.ptr - raw);
-        found += !m->first[opening.id];
-        sip_add_header(m, last, ++m->header_count, opening.id, at, at + opening.len, at + line.len);
     }
-    const char *rest = text_end(line) + 2;
-    return rest < end && can_be_passed_over(*rest) && !may_have_via(rest, end) ? start_line
-                                                                               : NO_TEXT;
+    return false;
 }

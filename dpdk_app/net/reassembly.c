@@ -1,10 +1,11 @@
 #include "dpdk_app/net/reassembly.h"
 
+#include "sipcore/chunk.h"
+
 #include <stdlib.h>
 #include <sys/queue.h>
 
 #define HASH_BITS 12
-#define CACHE_LINE 64
 #define UNKNOWN_LENGTH UINT32_MAX
 
 struct key {

@@ -40,6 +40,8 @@ void *record_ring_reserve(struct record_ring *ring, size_t size)
         *header_at(ring, written) = WRAP;
     *header_at(ring, start) = size;
     ring->reserved = end;
+    /* A lap is far larger than the cache, and the next record is likely to be as long. */
+    prefetch_bytes(header_at(ring, end), size + CACHE_LINE);
     return header_at(ring, start) + 1;
 }
 

@@ -2,12 +2,12 @@
 #ifndef DPDK_APP_WORKER_RECORD_RING_H
 #define DPDK_APP_WORKER_RECORD_RING_H
 
+#include "sipcore/chunk.h"
+
 #include <stdalign.h>
 #include <stdatomic.h>
 #include <stddef.h>
 #include <stdint.h>
-
-#define CACHE_LINE 64
 
 /* Positions count bytes from the start, and never wrap. */
 struct record_ring {

@@ -65,9 +65,11 @@ static bool is_ack_of_turning_away(const struct engine *engine, struct text data
 static bool skim_new_call(struct engine *engine, struct text datagram)
 {
     struct sip_message *m = &engine->evidence.message;
-    return engine->admission == REFUSE_OVERLOADED &&
-           next_are(datagram.ptr, text_end(datagram), TEXT("INVITE ")) && sip_skim(m, datagram) &&
-           !m->to.tag.ptr;
+    if (engine->admission != REFUSE_OVERLOADED ||
+        !next_are(datagram.ptr, text_end(datagram), TEXT("INVITE ")) || !sip_skim(m, datagram))
+        return false;
+    engine_prefetch(engine, key_of_call(sip_value(m, SIP_H_CALL_ID)));
+    return sip_decode_skimmed(m) && !m->to.tag.ptr;
 }
 
 int shed(struct engine *engine, const struct flow *flow, struct text datagram, uint64_t now)

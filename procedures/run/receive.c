@@ -88,9 +88,6 @@ static void take_message(struct engine *engine, struct instance *instance)
 unsigned engine_take_key(struct engine *engine)
 {
     engine->key = key_of_message(engine, &engine->evidence.message);
-    /* A new call misses the cache in both tables. */
-    tombstones_prefetch(&engine->tombstones, engine->key);
-    instances_prefetch(&engine->instances, engine->key);
     return key_owner(engine, engine->key);
 }
 
@@ -123,7 +120,7 @@ int engine_receive(struct engine *engine, const struct flow *flow, struct text d
     unsigned owner = engine_take_key(engine);
     if (owner != engine->config.shard)
         return (int)owner;
-    /* The offer is read while the tables' lines are on their way. */
+    engine_prefetch(engine, engine->key); /* the offer is read in the meantime */
     if (parsed == SIP_PARSED && e->message.body.len && !e->message.status &&
         engine->admission == ADMIT && engine->active < engine->config.max_active)
         evidence_sdp(e);

@@ -62,6 +62,13 @@ static inline struct writer engine_scratch(struct engine *engine)
     return writer_on(engine->scratch, sizeof engine->scratch);
 }
 
+/* A new call misses the cache in both tables. */
+static inline void engine_prefetch(const struct engine *engine, uint64_t key)
+{
+    tombstones_prefetch(&engine->tombstones, key);
+    instances_prefetch(&engine->instances, key);
+}
+
 /* engine.c */
 
 bool engine_has_room(const struct engine *engine, const struct program *program);

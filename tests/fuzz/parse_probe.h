@@ -213,7 +213,7 @@ static inline void probe_skim(struct probe *p, struct text datagram)
     static struct sip_message skimmed;
     static struct sip_message whole;
 
-    if (!sip_skim(&skimmed, datagram))
+    if (!sip_skim(&skimmed, datagram) || !sip_decode_skimmed(&skimmed))
         return;
     for (unsigned i = 1; i <= skimmed.header_count; i++)
         for (struct text t = sip_header_value(&skimmed, i); t.len; t = text_skip(t, 1))

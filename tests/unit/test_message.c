@@ -241,13 +241,15 @@ static void skim_takes_the_usual_spellings_and_declines_the_others(void **state)
         {A_HEAD "Contact: caf\xc3\xa9\r\nTimestamp: 1\r\n\r\n", 5},
         {A_HEAD "Subject: a video via VoLTE\r\n\r\nv=0\r\nVia: in the body\r\n", 5},
         {AFTER_A_VIA("Route: <sip:r>\r\nVIA: SIP/2.0/TCP b\r\nv: SIP/2.0/TCP c\r\n"), 7},
+        {AFTER_A_VIA("X: caf\xc3\xa9\nVia: SIP/2.0/TCP b\r\n"), 6},
         {A_REQUEST_LINE A_VIA "f: <sip:a@b>;tag=1\r\nt: <sip:c@d>\r\ni: x\r\n" A_CSEQ "\r\n", 5},
         {AFTER_A_VIA("Via:SIP/2.0/TCP b\r\n"), 0},
         {AFTER_A_VIA("Via : SIP/2.0/TCP b\r\n"), 0},
         {AFTER_A_VIA("Via: SIP/2.0/TCP b\r\n ;branch=2\r\n"), 0},
         {AFTER_A_VIA("Via: SIP/2.0/TCP b\rX: y\r\n"), 0},
         {AFTER_A_VIA("Via: \r\n"), 0},
-        {AFTER_A_VIA("X: y\nVia: SIP/2.0/TCP b\r\n"), 0},
+        {AFTER_A_VIA("Via: SIP/2.0/TCP b\n"), 0},
+        {AFTER_A_VIA("\n"), 0},
         {AFTER_A_VIA(A_TO), 0},
         {A_HEAD "\t1\r\n\r\n", 0},
         {A_HEAD "Via: SIP/2.0/TCP b\r\n\r\n", 0},
@@ -259,7 +261,8 @@ static void skim_takes_the_usual_spellings_and_declines_the_others(void **state)
     static struct sip_message skimmed;
 
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        bool taken = sip_skim(&skimmed, before_guard(text_of(cases[i].head)));
+        bool taken = sip_skim(&skimmed, before_guard(text_of(cases[i].head))) &&
+                     sip_decode_skimmed(&skimmed);
         if ((taken ? skimmed.header_count : 0) != cases[i].headers)
             fail_msg("misread:\n%s", cases[i].head);
     }
