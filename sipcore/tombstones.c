@@ -21,7 +21,7 @@ static struct tombstone *bucket_of(const struct tombstones *all, uint64_t key)
 static uint32_t mark_of(uint64_t key)
 {
     uint32_t mark = key >> 32 & KEY_MASK;
-    return mark ? mark : 1;
+    return mark + !mark; /* a conditional move here can crash gcc 12 */
 }
 
 size_t tombstones_size(size_t count)
