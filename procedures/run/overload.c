@@ -45,13 +45,32 @@ void turn_away(struct engine *engine, const struct entry *entry)
     engine->acks_expected_until = engine->now + engine->plan->timing.t1;
 }
 
-bool was_turned_away(const struct engine *engine)
+/* Not the call's own key, whose tombstone would stand for a dialog. */
+static uint64_t key_of_rejection(const struct engine *engine)
+{
+    return text_hash(engine->evidence.message.via.branch, engine->key);
+}
+
+void reject_request(struct engine *engine, unsigned status, const char *phrase)
 {
     const struct sip_message *m = &engine->evidence.message;
-    if (m->method != SIP_INVITE || m->to.tag.ptr)
-        return false;
-    const struct tombstone *stone = tombstone_of_request(engine);
-    return stone && stone->refused;
+    if (m->method == SIP_INVITE && !m->to.tag.ptr) {
+        const struct tombstone *stone = tombstone_of_request(engine);
+        if (stone && stone->refused) {
+            respond_as_turned_away(engine, 503);
+            return;
+        }
+        tombstones_add(&engine->tombstones, key_of_rejection(engine), 0, 0, false, engine->now);
+        engine->rejections_matter_until =
+            engine->now + transaction_lifetime(engine->plan->timing.t1);
+    }
+    respond_plainly(engine, status, phrase);
+}
+
+static bool was_rejected(const struct engine *engine)
+{
+    return engine->now < engine->rejections_matter_until &&
+           find_tombstone(engine, key_of_rejection(engine), NULL);
 }
 
 /* It may miss one, which then is parsed and finds no instance. */
@@ -85,7 +104,7 @@ int shed(struct engine *engine, const struct flow *flow, struct text datagram, u
         return (int)owner;
     const struct entry *entry = mix_entry_for_request(engine);
     engine_note_arrival(engine, flow, now);
-    if (!entry || instances_find(&engine->instances, engine->key))
+    if (!entry || instances_find(&engine->instances, engine->key) || was_rejected(engine))
         return NOT_SHED;
     counter_add(&engine->stats.messages_in, 1);
     record_rest(&engine->recording);

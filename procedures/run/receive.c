@@ -34,11 +34,8 @@ static void take_malformed(struct engine *engine, struct instance *instance)
 {
     const struct sip_message *m = &engine->evidence.message;
     counter_add(&engine->stats.malformed, 1);
-    bool needs_answer = m->answerable && !m->status && m->method != SIP_ACK;
-    if (needs_answer && was_turned_away(engine))
-        respond_as_turned_away(engine, 503);
-    else if (needs_answer)
-        respond_plainly(engine, m->error.status, m->error.cause);
+    if (m->answerable && !m->status && m->method != SIP_ACK)
+        reject_request(engine, m->error.status, m->error.cause);
 
     const struct step *step = instance ? step_spoilt_by(instance, m) : NULL;
     if (!step)

@@ -26,8 +26,9 @@ struct engine {
     enum admission admission;
     bool hands_off; /* an instance has one owner among the shards */
     uint64_t now;
-    uint64_t loss_until;          /* just past the tester's last loss; 0 if it had none */
-    uint64_t acks_expected_until; /* of calls that were turned away */
+    uint64_t loss_until;              /* just past the tester's last loss; 0 if it had none */
+    uint64_t acks_expected_until;     /* of calls that were turned away */
+    uint64_t rejections_matter_until; /* a copy of a faulty INVITE may still come */
     char refusal_mark[REFUSAL_MARK_LENGTH];
     uint32_t active;
     uint32_t active_beside;
@@ -164,8 +165,11 @@ void make_refusal_mark(struct engine *engine);
 void turn_away(struct engine *engine, const struct entry *entry);
 /* For a copy of such a request, or its CANCEL. */
 void respond_as_turned_away(struct engine *engine, unsigned status);
-/* For a malformed request: a skim may have missed its fault when it first came. */
-bool was_turned_away(const struct engine *engine);
+/*
+ * Answers a faulty request that starts no instance. A skim would miss the fault, so this sees to it
+ * that all copies of an INVITE get what the first one got: this answer, or the 503.
+ */
+void reject_request(struct engine *engine, unsigned status, const char *phrase);
 #define NOT_SHED (ENGINE_TAKEN - 1)
 /* As engine_receive(), for the two messages of a call that overload turns away; else NOT_SHED. */
 int shed(struct engine *engine, const struct flow *flow, struct text datagram, uint64_t now);

@@ -107,7 +107,10 @@ static void take_stray_request(struct engine *engine)
         status =
             !m->to.tag.ptr && (m->method == SIP_INVITE || m->method == SIP_MESSAGE) ? 403 : 481;
     counter_add(&engine->stats.stray, 1);
-    respond_plainly(engine, status, NULL);
+    if (status == 200)
+        respond_plainly(engine, status, NULL);
+    else
+        reject_request(engine, status, NULL);
 }
 
 /* The peer repeats its 2xx until an ACK arrives, and the response has all that one needs. */

@@ -113,6 +113,31 @@ static void copy_and_cancel_get_the_same_tag_even_once_there_is_room(void **stat
     check_copy_and_cancel("Content-Length: 99\r\n");
 }
 
+static void check_rejection(const char *more_headers, unsigned status)
+{
+    struct pool pool = {0};
+    struct sim *sim = ss_that(ADMIT);
+    assert_int_equal(ask_with(sim, "INVITE", 0, 1, NO_TAG, more_headers), status);
+    struct text first = pool_copy(&pool, caller.last.raw);
+
+    admit(sim, REFUSE_OVERLOADED);
+    sim_pass_time(sim, 30 * SECOND);
+    assert_int_equal(ask_with(sim, "INVITE", 0, 1, NO_TAG, more_headers), status);
+    assert_true(text_equal(caller.last.raw, first));
+    assert_int_equal(SIM_COUNT(sim, ROLE_SS, started), 0);
+    assert_int_equal(ask(sim, "INVITE", 1, 2, NO_TAG), 503);
+    pool_free(&pool);
+    sim_free(sim);
+}
+
+static void faulty_invite_gets_the_same_answer_once_overload_has_begun(void **state)
+{
+    (void)state;
+    check_rejection("Require: unheard-of\r\n", 420);
+    check_rejection("Content-Length: 99\r\n", 400);
+    check_rejection("To: <sip:c@example.org>\r\n", 400);
+}
+
 static void overload_after_the_first_invite(struct sim *sim, enum role from, struct writer *message)
 {
     if (from == ROLE_SS)
@@ -199,6 +224,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(copy_and_cancel_get_the_same_tag_even_once_there_is_room),
+        cmocka_unit_test(faulty_invite_gets_the_same_answer_once_overload_has_begun),
         cmocka_unit_test(running_call_may_repeat_its_invite_and_hold_in_overload),
         cmocka_unit_test(each_shard_turns_away_its_own_calls),
         cmocka_unit_test(ack_of_a_503_is_counted_and_unanswered_however_late),
