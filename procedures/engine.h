@@ -145,6 +145,8 @@ struct engine;
 size_t engine_size(const struct engine_config *config);
 struct engine *engine_create(void *memory, const struct engine_config *config,
                              const struct engine_host *host, const struct plan *plan, uint64_t now);
+/* Before engine_create(), if at all: touches what the first calls use, to spare them the faults. */
+void engine_warm(void *memory, const struct engine_config *config);
 
 #define ENGINE_TAKEN (-1)
 /* Handles a datagram, and returns ENGINE_TAKEN; or does nothing, and returns the owning shard. */

@@ -43,9 +43,11 @@ struct recorder *recorder_create(void *memory, size_t size, enum recorder_keeps 
 {
     struct recorder *r = memory;
     size_t places = (size - sizeof *r) / (BLOCK + 2 * sizeof(uint32_t));
-    r->blocks = (char *)(r + 1);
-    r->links = (uint32_t *)(r->blocks + places * BLOCK);
+    places -= places % 8; /* so that the blocks start on a cache line */
+    /* The index comes first, so that the first tapes touch only the start of the memory. */
+    r->links = (uint32_t *)(r + 1);
     r->queue = r->links + places;
+    r->blocks = (char *)(r->queue + places);
     r->block_count = (uint32_t)places - 1;
     r->keeps = keeps;
     return r;

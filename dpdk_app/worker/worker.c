@@ -100,11 +100,17 @@ static struct layout lay_out(const struct settings *settings, const struct engin
     return at;
 }
 
+/* In a virtual machine the first touch of a huge page can take milliseconds: take those now. */
+static void warm(char *memory, const struct engine_config *config, struct layout at)
+{
+    memset(memory, 0, at.engine); /* a ring comes to use all its pages */
+    engine_warm(memory + at.engine, config);
+    memset(memory + at.recorder, 0, RTE_MIN(at.end - at.recorder, WARM_TAPES));
+}
+
 static void make_rings(struct worker *worker, const struct settings *settings, struct layout at)
 {
     char *memory = (char *)worker;
-    /* A ring comes to use all its pages: take the faults now, not all through its first lap. */
-    memset(memory + at.outbox, 0, at.engine - at.outbox);
     record_ring_init(&worker->outbox.ring, memory + at.outbox, at.audits - at.outbox);
     worker->outbox.writes_lines = settings->out != NULL;
     worker->outbox.listing = settings->verdicts;
@@ -128,6 +134,7 @@ struct worker *worker_create(const struct settings *settings, struct team *team,
                    at.end / MEBIBYTE, strerror(errno));
         return NULL;
     }
+    warm((char *)worker, &config, at);
     worker->mapped_size = at.end;
     worker->link = link;
     worker->team = team;
@@ -136,7 +143,6 @@ struct worker *worker_create(const struct settings *settings, struct team *team,
     worker->loan = loan_open(&team->quota);
     worker->held_plans[0] = worker->plan = team->orders->plan;
     make_rings(worker, settings, at);
-    memset((char *)worker + at.recorder, 0, RTE_MIN(at.end - at.recorder, WARM_TAPES));
     if (at.end > at.recorder)
         config.recorder = worker->recorder = recorder_create(
             (char *)worker + at.recorder, settings->capture_memory, settings_keeps(settings));

@@ -5,6 +5,9 @@
 #define STORE_PER_INSTANCE 4096
 #define STORE_AT_LEAST ((size_t)16 << 20)
 #define TIMERS_PER_TICK 64
+/* What the calls take that pile up in a stall of some milliseconds. */
+#define WARM_INSTANCES 2048
+#define WARM_STORE ((size_t)4 << 20)
 
 /* Instances that have their verdict stay until their last message is answered. */
 static uint32_t capacity_for(uint32_t max_active)
@@ -46,6 +49,14 @@ static struct layout lay_out(const struct engine_config *config)
 size_t engine_size(const struct engine_config *config)
 {
     return lay_out(config).end;
+}
+
+void engine_warm(void *memory, const struct engine_config *config)
+{
+    struct layout at = lay_out(config);
+    memset(memory, 0, at.tombstones);
+    memset((char *)memory + at.instances, 0, WARM_INSTANCES * sizeof(struct instance));
+    memset((char *)memory + at.store, 0, WARM_STORE);
 }
 
 struct engine *engine_create(void *memory, const struct engine_config *config,

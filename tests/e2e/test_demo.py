@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import tempfile
 from collections import Counter
@@ -117,3 +118,18 @@ def test_memory_does_not_grow_with_the_verdicts_written(lab):
     assert 0 < resident_after(100_000) <= warm + 4 * 2**20
     ss.stop_at_once()
     assert len(ss.verdicts()) == 110_000
+
+
+def resident_in_large_mappings(process):
+    """The workers' memory and the mbufs: the mappings that have asked for huge pages."""
+    mappings = re.findall(r"^Rss: *(\d+) kB$.*?^VmFlags:(.*?)$",
+                          Path(f"/proc/{process.pid}/smaps").read_text(), re.M | re.S)
+    return 1024 * sum(int(size) for size, flags in mappings if "hg" in flags.split())
+
+
+def test_the_first_calls_find_their_memory_mapped(lab):
+    """In a virtual machine the first touch of a huge page can stall a worker for milliseconds."""
+    ss = lab.on_memif("ss")
+    ready = resident_in_large_mappings(ss)
+    lab.on_memif("ue", "-m", 200, "--rate", "max").expect_passes(200)
+    assert 0 < resident_in_large_mappings(ss) < ready + 2**20
