@@ -6,8 +6,8 @@ from pathlib import Path
 from bench import readings
 from bench.baselines import sipp_memory
 from bench.figure import Figure
-from bench.rig import Rig, Unavailable, Void, as_time, ended, peak_resident_bytes
-from bench.speed import memif, ring
+from bench.rig import LONGEST_RUN, Rig, Unavailable, Void, as_time, ended, peak_resident_bytes
+from bench.speed import beside_plain, memif, plain_rate
 from tests.testbed.lab import Lab
 
 FEW = 1000
@@ -18,7 +18,7 @@ def peaks_with(lab: Lab, calls: int, hold: float) -> list[int]:
     """The SS's peak memory and the UE simulator's. As two processes, so that each has its own."""
     flags = ["-m", calls, "--max-active", calls, "--call-time", as_time(hold)]
     sides = [lab.on_memif("ss", *flags), lab.on_memif("ue", *flags, "--rate", "max")]
-    peaks = peak_resident_bytes(sides)
+    peaks = peak_resident_bytes(sides, LONGEST_RUN + 2 * hold)
     for side in sides:
         if readings.peak_active(ended(side)) < calls:
             raise Void(f"only {readings.peak_active(side):,} of {calls:,} calls were up at once")
@@ -50,15 +50,14 @@ def held_tenfold(rig: Rig) -> list[Figure]:
 
 def held_rate(rig: Rig) -> list[Figure]:
     """Calls start flat out for three call times. At the goal's rate, that holds `rig.held`."""
-    unloaded = rig.figures_of(ring)[0]
-    hold = rig.held / (RATE_GOAL * unloaded.median)
-
-    def run(lab: Lab) -> tuple[float, float]:
+    def run(lab: Lab) -> tuple[float, float, float]:
+        unloaded = plain_rate(rig, lab)
+        hold = rig.held / (RATE_GOAL * unloaded)
         demo = ended(lab.imss("demo", "--rate", "max", "--max-active", 4 * rig.held,
                               "--call-time", as_time(hold), "--duration", as_time(3 * hold)))
         rate = readings.starts_per_second(demo)
-        return rate, rate * hold
+        return unloaded, rate, rate * hold
 
-    rates, holdings = rig.columns(run)
-    return [Figure("Ring ports, with many held", "calls/s", rates, unloaded, f"{RATE_GOAL}x"),
+    plain, rates, holdings = rig.columns(run)
+    return [beside_plain("Ring ports, with many held", rates, plain, f"{RATE_GOAL}x"),
             Figure("  held meanwhile", "calls", holdings, goal=f"{rig.held:,}")]

@@ -100,7 +100,7 @@ def ended(run: Imss, verdict: str = "pass") -> Imss:
     return run
 
 
-def peak_resident_bytes(processes: Sequence[Process]) -> list[int]:
+def peak_resident_bytes(processes: Sequence[Process], timeout: float = LONGEST_RUN) -> list[int]:
     """Watches the processes until all have ended."""
     peaks = [0] * len(processes)
 
@@ -109,5 +109,5 @@ def peak_resident_bytes(processes: Sequence[Process]) -> list[int]:
         time.sleep(0.1)
         return all(each.status is not None for each in processes)
 
-    wait_until(sample, "the end of the calls", LONGEST_RUN)
+    wait_until(sample, "the end of the calls", timeout)
     return peaks

@@ -5,7 +5,7 @@ import json
 from bench import readings
 from bench.figure import Figure
 from bench.rig import LONGEST_RUN, Rig, Void, ended, peak_resident_bytes
-from bench.speed import demo_rates, ring
+from bench.speed import beside_plain, demo_rate, plain_rate
 from tests.testbed.imss import BINARY, Json
 from tests.testbed.lab import Lab
 
@@ -21,8 +21,8 @@ def protected_ues(count: int) -> list[object]:
 
 
 def esp(rig: Rig) -> list[Figure]:
-    return [Figure(f"Inside ESP, aes-cbc, {CALLING_UES:,} UEs", "calls/s",
-                   demo_rates(rig, *protected_ues(CALLING_UES)), rig.baseline(ring), "0.2x")]
+    return [demo_rate(rig, f"Inside ESP, aes-cbc, {CALLING_UES:,} UEs",
+                      *protected_ues(CALLING_UES), goal="0.2x")]
 
 
 def left_over(summary: Json) -> dict[str, int]:
@@ -36,7 +36,8 @@ def farm(rig: Rig) -> list[Figure]:
     """Void unless each UE registers, calls and de-registers, and all counts return to zero."""
     count = min(FARM, rig.held)
 
-    def run(lab: Lab) -> tuple[float, float, float]:
+    def run(lab: Lab) -> list[float]:
+        plain = plain_rate(rig, lab)
         demo = lab.imss("demo", *protected_ues(count), "--transport", "tcp", "-m", count)
         [peak] = peak_resident_bytes([demo])
         summary = ended(demo).summary()
@@ -46,11 +47,12 @@ def farm(rig: Rig) -> list[Figure]:
                 raise Void(f"left over: {left_over(side)}; UEs: {ues}")
         if summary["port"]["tcp_accepted"] < count or not summary["port"]["rx_esp"]:
             raise Void(f"not every UE had a connection inside ESP: {summary['port']}")
-        return summary["port"]["tcp_accepted"], readings.calls_per_second(demo), peak / count
+        return [summary["port"]["tcp_accepted"], plain, readings.calls_per_second(demo),
+                peak / count]
 
-    connections, rates, sizes = rig.columns(run, rounds=1)
+    connections, plain, rates, sizes = rig.columns(run, rounds=1)
     return [Figure(f"{count:,} UEs in ESP and TCP, all counts at 0", "connections", connections),
-            Figure("  one call each", "calls/s", rates, rig.baseline(ring)),
+            beside_plain("  one call each", rates, plain),
             Figure("  peak memory of both simulators", "bytes/UE", sizes)]
 
 

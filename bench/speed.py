@@ -18,9 +18,22 @@ def flat_out(rig: Rig, lab: Lab, *flags: object, verdict: str = "pass") -> Imss:
     return ended(lab.imss("demo", "--rate", "max", *rig.duration, *flags), verdict)
 
 
-def demo_rates(rig: Rig, *flags: object, verdict: str = "pass") -> list[float]:
-    return rig.repeat(
-        lambda lab: readings.calls_per_second(flat_out(rig, lab, *flags, verdict=verdict)))
+def plain_rate(rig: Rig, lab: Lab) -> float:
+    return readings.calls_per_second(flat_out(rig, lab))
+
+
+def beside_plain(name: str, rates: list[float], plain: list[float], goal: str = "") -> Figure:
+    """Each of the rates was taken right after the plain one of its round."""
+    baseline = Figure("Ring ports, by the wall clock", "calls/s", plain)
+    return Figure(name, "calls/s", rates, baseline, goal, in_turns=True)
+
+
+def demo_rate(rig: Rig, name: str, *flags: object, verdict: str = "pass",
+              goal: str = "") -> Figure:
+    plain, rates = rig.columns(lambda lab: (
+        plain_rate(rig, lab),
+        readings.calls_per_second(flat_out(rig, lab, *flags, verdict=verdict))))
+    return beside_plain(name, rates, plain, goal)
 
 
 def ring(rig: Rig) -> list[Figure]:
@@ -114,14 +127,13 @@ def delay(rig: Rig) -> list[Figure]:
 
 
 def mix(rig: Rig) -> list[Figure]:
-    rates = demo_rates(rig, "--scenario", mix_of(CALL_SCENARIOS))
-    return [Figure(f"An even mix of {len(CALL_SCENARIOS)} call scenarios", "calls/s", rates,
-                   rig.baseline(ring))]
+    return [demo_rate(rig, f"An even mix of {len(CALL_SCENARIOS)} call scenarios",
+                      "--scenario", mix_of(CALL_SCENARIOS))]
 
 
 def failing(rig: Rig) -> list[Figure]:
-    rates = demo_rates(rig, "--fault", "C.21/2/audio.ptime", verdict="fail")
-    return [Figure("Every call failing, and reported", "calls/s", rates, rig.baseline(ring))]
+    return [demo_rate(rig, "Every call failing, and reported", "--fault", "C.21/2/audio.ptime",
+                      verdict="fail")]
 
 
 def parse(rig: Rig) -> list[Figure]:

@@ -22,5 +22,7 @@ def tcp(rig: Rig) -> list[Figure]:
         lambda lab: (rate(lab, "udp", UES), rate(lab, "tcp", UES), rate(lab, "tcp", 1)))
     udp = Figure(f"UDP from {UES:,} UEs", "calls/s", by_udp)
     return [udp,
-            Figure(f"TCP from {UES:,} UEs, a connection each", "calls/s", by_many, udp, "0.5x"),
-            Figure("TCP, all calls on one connection", "calls/s", by_one, udp, "0.5x")]
+            Figure(f"TCP from {UES:,} UEs, a connection each", "calls/s", by_many, udp, "0.5x",
+                   in_turns=True),
+            Figure("TCP, all calls on one connection", "calls/s", by_one, udp, "0.5x",
+                   in_turns=True)]
