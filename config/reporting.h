@@ -23,7 +23,9 @@ static inline enum recorder_keeps settings_keeps(const struct settings *settings
 
 static inline bool outcome_is_listed(const struct outcome *outcome, enum listing listing)
 {
-    return listing == LIST_ALL || outcome->verdict != VERDICT_PASS || outcome->planted >= 0;
+    if (listing != LIST_FAILED)
+        return listing == LIST_ALL;
+    return outcome->verdict != VERDICT_PASS || outcome->planted >= 0;
 }
 
 #endif

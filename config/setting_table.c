@@ -213,7 +213,7 @@ const struct setting setting_table[] = {
      "write report.html and the other reports here", .heading = "Reports"},
     {"--overwrite", NULL, read_switch, FIELD(overwrite), JUDGES | COMMAND_MERGE,
      .help = "replace earlier reports in --out"},
-    {"--verdicts", "failed|all", read_choice, FIELD(verdicts), ONE_RUN | COMMAND_CHECK,
+    {"--verdicts", "failed|all|none", read_choice, FIELD(verdicts), ONE_RUN | COMMAND_CHECK,
      "which instances get a line", .preset = "failed"},
     {"--capture", "failed|all|none", read_choice, FIELD(capture), JUDGES,
      "which instances go to failed.pcapng", .preset = "failed"},

@@ -40,7 +40,8 @@ enum steering {
 
 enum listing {
     LIST_FAILED,
-    LIST_ALL
+    LIST_ALL,
+    LIST_NONE
 };
 
 enum capturing {

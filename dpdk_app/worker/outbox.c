@@ -53,7 +53,9 @@ void outbox_put(struct outbox *outbox, const struct outcome *outcome)
 {
     if (outcome->reason)
         count_reason(outbox, outcome->reason);
-    bool listed = outbox->writes_lines && outcome_is_listed(outcome, outbox->listing);
+    /* A failure counts against its UE, even if it gets no line. */
+    bool listed = outbox->writes_lines &&
+                  (outcome_is_listed(outcome, outbox->listing) || outcome->verdict == VERDICT_FAIL);
     if (!listed && !has_new_sample(outbox, outcome))
         return;
 

@@ -134,6 +134,15 @@ def test_calls_past_a_budget_are_counted(lab, limit):
     assert (demo.out / "report.html").stat().st_size < 150_000
 
 
+def test_without_lines_the_other_reports_are_whole(lab):
+    demo = lab.imss("demo", "-m", 50, "--rate", 1000, "--fault", LAST_STEP, "--verdicts", "none")
+    demo.expect(1, {"fail": 50})
+    assert demo.verdicts() == demo.verdicts("ue-verdicts.jsonl") == []
+    assert demo.summary("failures.json")["ues_failed"] == len(calls_in(demo)) == 50
+    assert [(found["rule"], found["count"]) for found in demo.summary()["violations"]] == [
+        (LAST_STEP, 50)]
+
+
 def test_an_interrupted_run_leaves_whole_files(lab):
     demo = lab.imss("demo", "--duration", "1m", "--rate", 100, "--call-time", "1m",
                     "--stats-period", "100ms").wait_ready()
