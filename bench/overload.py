@@ -19,7 +19,9 @@ RIVALS = 3  # busy loops, which leave the SS a quarter of its CPU
 
 def three_phases(rig: Rig, lab: Lab, ss: Imss, *best_flags: object) -> list[float]:
     def offer(*flags: object) -> Imss:
-        ue = lab.on_memif("ue", "--cpus", CPUS[-1], "--duration", as_time(rig.seconds / 2), *flags)
+        """Writing a line for each refused call would stall the load, with no CPU to spare."""
+        ue = lab.on_memif("ue", "--cpus", CPUS[-1], "--duration", as_time(rig.seconds / 2),
+                          "--verdicts", "none", *flags)
         if ue.wait(LONGEST_RUN) not in (0, 1, 3):
             raise Void(ue.describe())
         return ue
