@@ -48,9 +48,11 @@ def calls(lab: Lab) -> tuple[float, float]:
 
 
 def registrations(lab: Lab) -> float:
+    """In small steps: twice what Kamailio takes can be more than the tester beside it offers."""
     rate: int = search(lab, "Kamailio's capacity for registrations with Digest", *DIGEST,
                        "--subscribers", subscribers(200_000), "--scenario", "register", "-r", 4000,
-                       "--rest", 0, "--baseline", "none", PASSWORD=PASSWORD)["rate"]
+                       "--growth", "25%", "--rest", 0, "--baseline", "none",
+                       PASSWORD=PASSWORD)["rate"]
     return rate
 
 
