@@ -81,11 +81,17 @@ struct instance_slot {
     uint32_t number; /* from 1; 0 is an empty slot */
 };
 
+struct key_index {
+    struct instance_slot *slots;
+    uint32_t slot_count;
+    uint32_t keys;
+};
+
 struct instances {
     struct instance *all;
-    struct instance_slot *slots;
+    struct key_index near; /* small enough to stay in the cache, and filled first */
+    struct key_index far;  /* has room for all, and is not touched while it is empty */
     uint32_t capacity;
-    uint32_t slot_count;
     uint32_t ever_used;
     uint32_t count;
     struct instance *free; /* linked through their timers, the last freed first */

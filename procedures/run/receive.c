@@ -117,7 +117,11 @@ int engine_receive(struct engine *engine, const struct flow *flow, struct text d
     unsigned owner = engine_take_key(engine);
     if (owner != engine->config.shard)
         return (int)owner;
-    engine_prefetch(engine, engine->key); /* the offer is read in the meantime */
+    /* The offer is read in the meantime. */
+    if (!e->message.to.tag.ptr || e->message.method == SIP_BYE)
+        engine_prefetch(engine, engine->key);
+    else
+        instances_prefetch(&engine->instances, engine->key);
     if (parsed == SIP_PARSED && e->message.body.len && !e->message.status &&
         engine->admission == ADMIT && engine->active < engine->config.max_active)
         evidence_sdp(e);

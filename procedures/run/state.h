@@ -63,7 +63,7 @@ static inline struct writer engine_scratch(struct engine *engine)
     return writer_on(engine->scratch, sizeof engine->scratch);
 }
 
-/* A new call misses the cache in both tables. */
+/* For a message that may begin or end an instance, and so looks into both tables. */
 static inline void engine_prefetch(const struct engine *engine, uint64_t key)
 {
     tombstones_prefetch(&engine->tombstones, key);
