@@ -96,16 +96,24 @@ bool ip_parse(struct text t, struct ip_address *ip)
     return parse_v6(t, ip);
 }
 
+#define TEN(head)                                                                           \
+    head "0.", head "1.", head "2.", head "3.", head "4.", head "5.", head "6.", head "7.", \
+        head "8.", head "9."
+#define TENS_FROM_1(head)                                                                     \
+    TEN(head "1"), TEN(head "2"), TEN(head "3"), TEN(head "4"), TEN(head "5"), TEN(head "6"), \
+        TEN(head "7"), TEN(head "8"), TEN(head "9")
+
+/* It always stores four bytes for an octet and its dot. */
 static char *format_v4(const uint8_t *octets, char *at)
 {
+    static const char spelt[][4] = {TEN(""),          TENS_FROM_1(""), TEN("10"),
+                                    TENS_FROM_1("1"), TEN("20"),       TENS_FROM_1("2")};
+
+#pragma GCC unroll 4
     for (unsigned i = 0; i < 4; i++) {
         unsigned octet = octets[i];
-        if (octet >= 100)
-            *at++ = (char)('0' + octet / 100);
-        if (octet >= 10)
-            *at++ = (char)('0' + octet / 10 % 10);
-        *at++ = (char)('0' + octet % 10);
-        *at++ = '.';
+        memcpy(at, spelt[octet], sizeof spelt[octet]);
+        at += 2 + (octet >= 10) + (octet >= 100);
     }
     return at - 1;
 }

@@ -4,55 +4,69 @@
 
 #define HEX_DIGITS 16
 #define DECIMAL_DIGITS 20
+#define GROUP 10000
+#define ZEROS 0x30303030U
 
-static unsigned count_digits(uint64_t number)
-{
-    unsigned digits = 1;
-    for (uint64_t limit = 10; digits < DECIMAL_DIGITS && number >= limit; limit *= 10)
-        digits++;
-    return digits;
-}
-
-void write_padded(struct writer *w, uint64_t number, unsigned digits)
-{
-    static const char pairs[] = "00010203040506070809101112131415161718192021222324"
-                                "25262728293031323334353637383940414243444546474849"
-                                "50515253545556575859606162636465666768697071727374"
-                                "75767778798081828384858687888990919293949596979899";
-    unsigned needed = count_digits(number);
-    size_t left = needed > digits ? needed : digits;
-    char *out = w->at;
-    if (left > (size_t)(w->end - out)) {
-        w->overflow = true;
-        return;
-    }
-    w->at += left;
-    for (; left >= 2; left -= 2, number /= 100)
-        memcpy(out + left - 2, pairs + number % 100 * 2, 2);
-    if (left)
-        out[0] = (char)('0' + number);
-}
-
-/* Spells a number below 10,000, and returns its length. It always stores four bytes. */
-static size_t store_digits(char *at, uint32_t number)
+/* The four digits of a number below GROUP, as the values of a word's bytes in their order. */
+static uint32_t digits_of(uint32_t number)
 {
     uint32_t pairs = number / 100 | number % 100 << 16;
     uint32_t tens = pairs * 103 >> 10 & 0x000f000f; /* divides both halves by 10 */
-    uint32_t digits = tens | (pairs - tens * 10) << 8;
+    return tens | (pairs - tens * 10) << 8;
+}
+
+/* Spells a number below GROUP, and returns its length. It always stores four bytes. */
+static size_t store_digits(char *at, uint32_t number)
+{
+    uint32_t digits = digits_of(number);
     unsigned zeros = (unsigned)__builtin_ctz(digits | 1U << 24) / 8;
 
-    digits = (digits | 0x30303030) >> 8 * zeros;
+    digits = (digits | ZEROS) >> 8 * zeros;
     memcpy(at, &digits, sizeof digits);
     return sizeof digits - zeros;
 }
 
+/* All four digits. */
+static char *store_group(char *at, uint32_t number)
+{
+    uint32_t digits = digits_of(number) | ZEROS;
+
+    memcpy(at, &digits, sizeof digits);
+    return at + sizeof digits;
+}
+
+/* Needs room for DECIMAL_DIGITS. Returns where the number ends. */
+static char *store_number(char *at, uint64_t number)
+{
+    uint32_t groups[DECIMAL_DIGITS / 4];
+    size_t count = 0;
+
+    for (; number >= GROUP; number /= GROUP)
+        groups[count++] = number % GROUP;
+    at += store_digits(at, (uint32_t)number);
+    while (count > 0)
+        at = store_group(at, groups[--count]);
+    return at;
+}
+
+void write_padded(struct writer *w, uint64_t number, unsigned digits)
+{
+    char room[DECIMAL_DIGITS];
+    struct text spelt = text_between(room, store_number(room, number));
+
+    for (size_t len = spelt.len; len < digits; len++)
+        WRITE(w, "0");
+    write_text(w, spelt);
+}
+
 void write_number(struct writer *w, uint64_t number)
 {
-    if (number > 9999 || w->end - w->at < 4) {
+    if (w->end - w->at < DECIMAL_DIGITS)
         write_padded(w, number, 1);
-        return;
-    }
-    w->at += store_digits(w->at, (uint32_t)number);
+    else if (number < GROUP)
+        w->at += store_digits(w->at, (uint32_t)number);
+    else
+        w->at = store_number(w->at, number);
 }
 
 static __m128i hex_digits_of(uint64_t number)

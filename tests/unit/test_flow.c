@@ -2,6 +2,7 @@
 #include "tests/unit/parse_rig.h"
 
 #include <arpa/inet.h>
+#include <stdio.h>
 
 static struct ip_address ip_of(const char *spelling)
 {
@@ -33,6 +34,16 @@ static void addresses_are_written_as_rfc_5952_asks(void **state)
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++)
         assert_spelt(ip_of(cases[i][0]), cases[i][1]);
+}
+
+static void every_octet_is_written_in_every_place(void **state)
+{
+    (void)state;
+    char text[IP_TEXT_SIZE];
+    for (unsigned n = 0; n <= UINT8_MAX; n++) {
+        snprintf(text, sizeof text, "%u.%u.%u.%u", n, 255 - n, (n + 99) % 256, n * 7 % 256);
+        assert_spelt(ip_of(text), text);
+    }
 }
 
 static void malformed_addresses_are_refused(void **state)
@@ -112,6 +123,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(addresses_are_written_as_rfc_5952_asks),
+        cmocka_unit_test(every_octet_is_written_in_every_place),
         cmocka_unit_test(malformed_addresses_are_refused),
         cmocka_unit_test(ipv6_agrees_with_libc),
         cmocka_unit_test(adding_carries_and_keeps_the_family),
