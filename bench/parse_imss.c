@@ -37,12 +37,10 @@ static bool read_routing(const struct sip_message *m)
 
 static bool read_contact(const struct sip_message *m)
 {
-    struct sip_list list = sip_list_of(m, SIP_H_CONTACT);
     struct sip_address contact;
-    struct text element;
     struct uri uri;
 
-    return sip_list_next(&list, &element) && sip_parse_address(element, &contact) &&
+    return sip_parse_first_address(sip_value(m, SIP_H_CONTACT), &contact) &&
            uri_parse(contact.uri, &uri) && uri.port > 0 &&
            has_valued_param(contact.params, ICSI_REF);
 }

@@ -105,19 +105,39 @@ ALWAYS_INLINE const char *skip_set(const char *at, const char *end, const struct
     return at + chunk_span(load_up_to_16(at, (size_t)(end - at)), ranges);
 }
 
-/* The first `byte` of [at, end), or `end`. */
-ALWAYS_INLINE const char *skip_to(const char *at, const char *end, char byte)
+/* A bit for each byte of the chunk that is one of `bytes`, a constant of up to four. */
+ALWAYS_INLINE unsigned chunk_find_any(__m128i chunk, const char *bytes, size_t count)
+{
+    __m128i found = _mm_setzero_si128();
+
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++)
+        found = _mm_or_si128(found, _mm_cmpeq_epi8(chunk, _mm_set1_epi8(bytes[i])));
+    return (unsigned)_mm_movemask_epi8(found);
+}
+
+/* The first byte of [at, end) that is one of those, or `end`. Quicker than skip_set(). */
+ALWAYS_INLINE const char *skip_to_any(const char *at, const char *end, const char *bytes,
+                                      size_t count)
 {
     unsigned found;
 
     for (; end - at >= CHUNK; at += CHUNK) {
-        found = chunk_find(load_16(at), byte);
+        found = chunk_find_any(load_16(at), bytes, count);
         if (found)
             return at + __builtin_ctz(found);
     }
     size_t left = (size_t)(end - at);
-    found = chunk_find(load_up_to_16(at, left), byte);
+    found = chunk_find_any(load_up_to_16(at, left), bytes, count);
     return at + __builtin_ctz(found | 1U << left);
+}
+
+#define SKIP_TO_ANY(at, end, ...) \
+    skip_to_any(at, end, (const char[]){__VA_ARGS__}, sizeof((const char[]){__VA_ARGS__}))
+
+ALWAYS_INLINE const char *skip_to(const char *at, const char *end, char byte)
+{
+    return SKIP_TO_ANY(at, end, byte);
 }
 
 #endif

@@ -36,12 +36,8 @@ void dialog_free(struct dialog *d, struct store *store)
 /* The URI of the first Contact, or `fallback`. */
 static struct text target_of(const struct sip_message *m, struct text fallback)
 {
-    struct text list = sip_value(m, SIP_H_CONTACT);
-    struct text element;
     struct sip_address contact;
-    if (!sip_next_element(&list, &element) || !sip_parse_address(element, &contact))
-        return fallback;
-    return contact.uri;
+    return sip_parse_first_address(sip_value(m, SIP_H_CONTACT), &contact) ? contact.uri : fallback;
 }
 
 static struct text write_route_set(struct writer *w, const struct sip_message *m, bool reversed)

@@ -3,20 +3,11 @@
 #include "sipcore/lex.h"
 #include "sipcore/uri.h"
 
-/* All bytes but '"', '<' and the separator. */
-static const struct byte_set within_element = {"\x01!#+-;=\xff"};
-static const struct byte_set within_param = {"\x01!#:=\xff"};
-
 /* The first `separator` outside quotes and <>, or `end`. */
 ALWAYS_INLINE const char *skip_to_separator(const char *at, const char *end, char separator)
 {
-    const struct byte_set *ordinary = separator == ',' ? &within_element : &within_param;
-
-    while ((at = skip_set(at, end, ordinary)) < end && *at != separator) {
-        if (*at == '"')
-            at = read_quoted(at, end);
-        else
-            at = *at == '<' ? skip_to(at, end, '>') : at + 1;
+    while ((at = SKIP_TO_ANY(at, end, separator, '"', '<')) < end && *at != separator) {
+        at = *at == '"' ? read_quoted(at, end) : skip_to(at, end, '>');
         if (!at)
             return end;
     }
@@ -66,42 +57,50 @@ struct text sip_split_params(struct text element, struct text *params)
     return text_trim(text_between(element.ptr, stop));
 }
 
-ALWAYS_INLINE bool next_param(struct text *rest, struct text *name, struct text *value)
+/* The searches for the '=' and for the end both start at the name, so that they run side by side.
+ */
+bool sip_next_param(struct text *rest, struct text *name, struct text *value)
 {
-    static const struct byte_set within_name = {"\x01:<<>\xff"};
     const char *at = find_item(*rest, ';');
 
     if (!at)
         return false;
     const char *end = text_end(*rest);
-    const char *stop = skip_set(at, end, &within_name);
-    *name = text_between(at, drop_blanks(at, stop));
+    const char *stop = skip_to_separator(at, end, ';');
+    const char *equals = SKIP_TO_ANY(at, end, '=', ';');
+    *name = text_between(at, drop_blanks(at, equals));
     *value = NO_TEXT;
-    if (next_is(stop, end, '=')) {
-        at = skip_blanks(stop + 1, end);
-        stop = skip_to_separator(at, end, ';');
+    if (next_is(equals, stop, '=')) {
+        at = skip_blanks(equals + 1, stop);
         *value = text_between(at, drop_blanks(at, stop));
     }
     *rest = after_item(stop, end);
     return true;
 }
 
-bool sip_next_param(struct text *rest, struct text *name, struct text *value)
+/* From after a parameter's '='. */
+ALWAYS_INLINE struct text read_value(const char *at, const char *end)
 {
-    return next_param(rest, name, value);
+    at = skip_blanks(at, end);
+    return text_between(at, drop_blanks(at, skip_to_separator(at, end, ';')));
 }
 
+/* What follows a name of that length tells most parameters from the one that is sought. */
 bool sip_find_param(struct text params, struct text name, struct text *value)
 {
-    struct text found_name;
-    struct text found_value;
-
-    while (next_param(&params, &found_name, &found_value)) {
-        if (text_equal_nocase(found_name, name)) {
+    for (const char *at; (at = find_item(params, ';'));) {
+        const char *end = text_end(params);
+        if (name.len > (size_t)(end - at))
+            return false;
+        const char *after = skip_blanks(at + name.len, end);
+        bool has_value = next_is(after, end, '=');
+        if ((has_value || after == end || *after == ';') &&
+            text_same_bytes_nocase(at, name.ptr, name.len)) {
             if (value)
-                *value = found_value;
+                *value = has_value ? read_value(after + 1, end) : NO_TEXT;
             return true;
         }
+        params = after_item(skip_to_separator(at, end, ';'), end);
     }
     return false;
 }
@@ -121,27 +120,27 @@ static bool keep_token(struct text value, struct text *kept)
     return is_token(value);
 }
 
-/* All that follows the URI and its brackets. */
-static bool read_address_params(const char *at, const char *end, struct sip_address *address)
+/* What follows the URI and its brackets. Returns where that ends; NULL if it is malformed. */
+static const char *read_address_params(const char *at, const char *end, struct sip_address *address)
 {
-    while (at < end) {
+    const char *begin = at;
+
+    address->tag = NO_TEXT;
+    for (const char *next; (next = read_separator(at, end, ';'));) {
         struct text name;
         struct text value;
-        at = read_separator(at, end, ';');
-        if (!at || !(at = read_param(at, end, &name, &value)))
-            return false;
-        if (is_word(name, TEXT("tag")) && !keep_token(value, &address->tag))
-            return false;
+        at = read_param(next, end, &name, &value);
+        if (!at || (is_word(name, TEXT("tag")) && !keep_token(value, &address->tag)))
+            return NULL;
     }
-    return true;
+    address->params = text_between(skip_blanks(begin, at), at);
+    return at;
 }
 
 ALWAYS_INLINE enum sip_address_fault decode_params(const char *at, const char *end,
                                                    struct sip_address *address)
 {
-    address->params = text_between(skip_blanks(at, end), end);
-    address->tag = NO_TEXT;
-    return read_address_params(at, end, address) ? SIP_ADDRESS_SOUND : SIP_ADDRESS_PARAMS;
+    return read_address_params(at, end, address) == end ? SIP_ADDRESS_SOUND : SIP_ADDRESS_PARAMS;
 }
 
 SELDOM enum sip_address_fault fault_in_brackets(const char *at, const char *end)
@@ -215,6 +214,15 @@ enum sip_address_fault sip_decode_address(struct text element, struct sip_addres
 bool sip_parse_address(struct text element, struct sip_address *address)
 {
     return sip_decode_address(element, address) == SIP_ADDRESS_SOUND;
+}
+
+/* Most lists have one address, which spares the search for where the first one ends. */
+bool sip_parse_first_address(struct text list, struct sip_address *address)
+{
+    struct text element;
+
+    return sip_parse_address(list, address) ||
+           (sip_next_element(&list, &element) && sip_parse_address(element, address));
 }
 
 /* "SIP / 2.0 / UDP" */

@@ -207,12 +207,10 @@ ALWAYS_INLINE const char *skip_call_id(const char *at, const char *end)
 /* From an opening quote to just past the closing one. NULL if there is none. */
 static inline const char *read_quoted(const char *at, const char *end)
 {
-    static const struct byte_set ordinary = {"\x01!#[]\xff"};
-
-    for (at++; (at = skip_set(at, end, &ordinary)) < end; at++) {
+    for (at++; (at = SKIP_TO_ANY(at, end, '"', '\\')) < end; at++) {
         if (*at == '"')
             return at + 1;
-        if (*at == '\\' && ++at == end)
+        if (++at == end)
             break;
     }
     return NULL;

@@ -260,15 +260,17 @@ bool sip_decode_skimmed(struct sip_message *m)
     return !m->error.cause;
 }
 
-/* Takes an element with no blank, quote or '<' in it, as message_usual.h would. */
+/* Takes an element with no quote, '<' or folding in it, as message_usual.h would. */
 ALWAYS_INLINE bool take_usual_element(struct text *rest, const char *limit, struct text *element)
 {
-    static const struct byte_set usual = {"!!#+-;=~"};
-    const char *at = rest->ptr + (rest->ptr[0] == ' ');
     const char *end = text_end(*rest);
-    const char *stop = skip_set(at, limit, &usual);
+    const char *stop = SKIP_TO_ANY(rest->ptr, limit, ',', '"', '<', '\n');
 
-    if (stop == at || (stop != end && *stop != ','))
+    if (stop < end && *stop != ',')
+        return false;
+    const char *at = rest->ptr + (rest->ptr[0] == ' ');
+    stop = stop < end ? stop : end;
+    if (stop == at || at[0] <= ' ' || stop[-1] <= ' ')
         return false;
     *element = text_between(at, stop);
     *rest = text_between(stop + (stop < end), end);
@@ -300,6 +302,8 @@ bool sip_list_has(const struct sip_message *m, enum sip_header_id id, struct tex
     struct sip_list list = sip_list_of(m, id);
     struct text element;
 
+    if (text_equal(sip_value(m, id), token))
+        return true;
     while (list_next(&list, &element))
         if (text_equal_nocase(element, token))
             return true;

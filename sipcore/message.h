@@ -194,6 +194,12 @@ static inline struct sip_list sip_list_of(const struct sip_message *m, enum sip_
     return (struct sip_list){m, m->first[id], NO_TEXT};
 }
 
+/* Those of the header at `index` alone. */
+static inline struct sip_list sip_list_in(const struct sip_message *m, unsigned index)
+{
+    return (struct sip_list){m, 0, sip_header_value(m, index)};
+}
+
 bool sip_list_next(struct sip_list *list, struct text *element);
 
 #define SIP_EACH_ELEMENT(element, m, id) \

@@ -2,7 +2,8 @@
 #include "sipcore/message_names.h"
 #include "sipcore/message_parts.h"
 
-const char *const sip_repeat_causes[SIP_HEADER_IDS] = {
+/* The cause to give if a header that holds one value comes again. */
+static const char *const repeat_causes[SIP_HEADER_IDS] = {
     [SIP_H_CALL_ID] = "More than one Call-ID",
     [SIP_H_CONTENT_DISPOSITION] = "More than one Content-Disposition",
     [SIP_H_CONTENT_LENGTH] = "More than one Content-Length",
@@ -18,6 +19,18 @@ const char *const sip_repeat_causes[SIP_HEADER_IDS] = {
     [SIP_H_SESSION_EXPIRES] = "More than one Session-Expires",
     [SIP_H_TO] = "More than one To",
 };
+
+void sip_chain_header(struct sip_message *m, size_t index)
+{
+    unsigned id = m->headers[index].id;
+    uint8_t *link = &m->first[id];
+
+    while (*link)
+        link = &m->headers[*link].next;
+    *link = (uint8_t)index;
+    if (repeat_causes[id])
+        sip_refuse(m, repeat_causes[id], sip_header_line(m, (unsigned)index));
+}
 
 /*
  * Setting bit 5 is all that it takes to ignore case here. It also makes '-', ':' and ' ' of three
@@ -68,7 +81,6 @@ struct walk {
     const uint16_t *line_end; /* of the next line */
     const uint16_t *stop;
     unsigned closed; /* a header that no folded line can belong to any more */
-    uint8_t last[SIP_HEADER_IDS];
 };
 
 /* Takes lines like "Name: value" CRLF, until one is of another kind. */
@@ -83,8 +95,7 @@ ALWAYS_INLINE void take_usual_lines(struct sip_message *m, struct walk *walk)
         stop = line_end + (SIP_MAX_HEADERS - count);
     while (stop > line_end && m->raw.len - stop[-2] <= CHUNK + 1)
         stop--;
-    for (; line_end < stop; line_end++) {
-        size_t at = line_end[-1] + 1U;
+    for (size_t at = line_end[-1] + 1U; line_end < stop; line_end++) {
         size_t line_feed = *line_end;
         size_t id;
         if (UNLIKELY(!ends_neatly(raw + line_feed)))
@@ -92,7 +103,8 @@ ALWAYS_INLINE void take_usual_lines(struct sip_message *m, struct walk *walk)
         size_t len = read_usual_name(raw + at, raw + line_feed, &id);
         if (UNLIKELY(len == 0 || raw[at + len + 2] <= ' '))
             break;
-        sip_add_header(m, walk->last, ++count, id, at, at + len + 2, line_feed - 1);
+        sip_add_header(m, ++count, id, at, at + len + 2, line_feed - 1);
+        at = line_feed + 1;
     }
     m->header_count = (unsigned)count;
     walk->line_end = line_end;
@@ -127,11 +139,11 @@ static void take_header(struct sip_message *m, struct walk *walk, struct text li
         sip_refuse_with(m, SIP_MESSAGE_TOO_LARGE, "More than " SPELT(SIP_MAX_HEADERS) " headers",
                         NO_TEXT);
     else
-        sip_add_header(m, walk->last, ++m->header_count, sip_header_id_of(name),
-                       (size_t)(line.ptr - raw), (size_t)(value - raw), (size_t)(end - raw));
+        sip_add_header(m, ++m->header_count, sip_header_id_of(name), (size_t)(line.ptr - raw),
+                       (size_t)(value - raw), (size_t)(end - raw));
 }
 
-const char *sip_index_headers(struct sip_message *m)
+__attribute__((noinline)) const char *sip_index_headers(struct sip_message *m)
 {
     struct walk walk;
 

@@ -31,12 +31,12 @@ static inline struct text sip_line_before(struct sip_message *m, const char *beg
     return text_between(begin, line_feed);
 }
 
-/* The cause to give if a header that holds one value comes again. */
-extern const char *const sip_repeat_causes[SIP_HEADER_IDS];
+/* Chains the header at `index` to the last one of its kind. */
+void sip_chain_header(struct sip_message *m, size_t index);
 
-/* Appends a header, whose `at`, `value` and `end` are offsets. `last` has each id's latest. */
-ALWAYS_INLINE void sip_add_header(struct sip_message *m, uint8_t *last, size_t index, size_t id,
-                                  size_t at, size_t value, size_t end)
+/* Appends a header, whose `at`, `value` and `end` are offsets. */
+ALWAYS_INLINE void sip_add_header(struct sip_message *m, size_t index, size_t id, size_t at,
+                                  size_t value, size_t end)
 {
     struct sip_header *header = &m->headers[index];
 
@@ -45,15 +45,10 @@ ALWAYS_INLINE void sip_add_header(struct sip_message *m, uint8_t *last, size_t i
     header->value_len = (uint16_t)(end - value);
     header->id = (uint8_t)id;
     header->next = 0;
-    if (LIKELY(!m->first[id])) {
+    if (LIKELY(!m->first[id]))
         m->first[id] = (uint8_t)index;
-    } else {
-        // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.ArraySubscript): set with `first`
-        m->headers[last[id]].next = (uint8_t)index;
-        if (sip_repeat_causes[id])
-            sip_refuse(m, sip_repeat_causes[id], sip_header_line(m, (unsigned)index));
-    }
-    last[id] = (uint8_t)index;
+    else
+        sip_chain_header(m, index);
 }
 
 /* Decodes the request line or status line, which is not empty and comes without its line end. */

@@ -64,15 +64,14 @@ static bool may_have_via(const char *at, const char *end)
 }
 
 /* Each of these returns where the next line begins, or NULL to decline the message. */
-ALWAYS_INLINE const char *take_header(struct sip_message *m, uint8_t *last, const char *at,
-                                      struct opening opening)
+ALWAYS_INLINE const char *take_header(struct sip_message *m, const char *at, struct opening opening)
 {
     struct text value = line_at(at + opening.len, text_end(m->raw));
     if (!value.len || value.ptr[0] == ' ' || text_end(value)[-1] == ' ' ||
         m->header_count == SIP_MAX_HEADERS)
         return NULL;
     size_t value_at = (size_t)(value.ptr - m->raw.ptr);
-    sip_add_header(m, last, ++m->header_count, opening.id, value_at - opening.len, value_at,
+    sip_add_header(m, ++m->header_count, opening.id, value_at - opening.len, value_at,
                    value_at + value.len);
     return text_end(value) + 2;
 }
@@ -90,7 +89,6 @@ bool sip_index_essentials(struct sip_message *m)
 {
     const char *end = text_end(m->raw);
     struct text start_line = line_at(m->raw.ptr, end);
-    uint8_t last[SIP_HEADER_IDS];
 
     if (!start_line.len)
         return false;
@@ -102,7 +100,7 @@ bool sip_index_essentials(struct sip_message *m)
             return *at != ' ' && *at != '\t' && !may_have_via(at, end);
         if (read_opening(text_between(at, end), &opening)) {
             found += !m->first[opening.id];
-            at = take_header(m, last, at, opening);
+            at = take_header(m, at, opening);
         } else {
             at = pass_over(at, end);
         }

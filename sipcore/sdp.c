@@ -131,22 +131,6 @@ static struct line_ends find_line_ends(struct text raw, const struct sip_message
     return ends;
 }
 
-/*
- * For a line of which the scan cannot tell: returns its end without blanks, or NULL if it is too
- * short or has one of the two bytes that SDP bars (RFC 4566 9, byte-string).
- */
-static const char *check_line(struct sdp *sdp, struct text line)
-{
-    if (line.len < 2)
-        refuse(sdp, not_typed, line);
-    else if (skip_to(line.ptr, text_end(line), '\r') < text_end(line) ||
-             skip_to(line.ptr, text_end(line), '\0') < text_end(line))
-        refuse(sdp, "NUL or CR inside an SDP line", line);
-    else
-        return drop_blanks(line.ptr + 2, text_end(line));
-    return NULL;
-}
-
 /* Decodes a line, [at, end) without its blanks. Returns the section that it is in, or NULL. */
 ALWAYS_INLINE struct sdp_section *take_line(struct walk *walk, struct sdp_section *section,
                                             size_t index, const char *at, const char *end)
@@ -174,32 +158,54 @@ ALWAYS_INLINE struct sdp_section *take_line(struct walk *walk, struct sdp_sectio
     return section;
 }
 
-static bool take_lines(struct sdp *sdp, struct line_ends ends, bool plain)
+/* For a line of which the scan cannot tell. SDP bars two bytes (RFC 4566 9, byte-string). */
+__attribute__((noinline)) static struct sdp_section *
+take_any_line(struct walk *walk, struct sdp_section *section, size_t index, struct text line)
+{
+    struct sdp *sdp = walk->sdp;
+
+    line.len -= line.len > 0 && line.ptr[line.len - 1] == '\r';
+    const char *end = text_end(line);
+    sdp->lines[index].at = (uint16_t)(line.ptr - sdp->raw.ptr);
+    sdp->lines[index].len = (uint16_t)line.len;
+    if (line.len < 2)
+        refuse(sdp, not_typed, line);
+    else if (SKIP_TO_ANY(line.ptr, end, '\r', '\0') < end)
+        refuse(sdp, "NUL or CR inside an SDP line", line);
+    else
+        return take_line(walk, section, index, line.ptr, drop_blanks(line.ptr + 2, end));
+    return NULL;
+}
+
+__attribute__((noinline)) static bool take_lines(struct sdp *sdp, struct line_ends ends, bool plain)
 {
     struct sdp_section *section = open_section(&sdp->session, 1);
-    size_t ended = (size_t)(ends.stop - ends.next);
-    size_t count = ended + (ends.last != NULL);
-    const char *at = sdp->raw.ptr;
+    const char *raw = sdp->raw.ptr;
+    const char *at = raw;
+    const ptrdiff_t shortest_usual = plain ? strlen("x=\r") : PTRDIFF_MAX;
+    size_t index = 1;
     struct walk walk;
 
     walk.sdp = sdp;
     walk.format_count = 0;
-    for (size_t i = 1; i <= count; i++) {
-        bool has_end = i <= ended;
-        const char *line_feed = LIKELY(has_end) ? ends.origin + ends.next[i - 1] : ends.last;
-        const char *end = line_feed - 1;
-        sdp->lines[i].at = (uint16_t)(at - sdp->raw.ptr);
-        sdp->lines[i].len = (uint16_t)(end - at);
-        if (UNLIKELY(!plain || !has_end || end - at < 2 || !ends_neatly(line_feed))) {
-            sdp->lines[i].len += line_feed == at || *end != '\r';
-            end = check_line(sdp, sdp_line_text(sdp, (unsigned)i));
+    for (const uint16_t *next = ends.next; next < ends.stop; next++, index++) {
+        const char *line_feed = ends.origin + *next;
+        if (LIKELY(line_feed - at >= shortest_usual && ends_neatly(line_feed))) {
+            sdp->lines[index].at = (uint16_t)(at - raw);
+            sdp->lines[index].len = (uint16_t)(line_feed - 1 - at);
+            section = take_line(&walk, section, index, at, line_feed - 1);
+        } else {
+            section = take_any_line(&walk, section, index, text_between(at, line_feed));
         }
-        if (!end || !(section = take_line(&walk, section, i, at, end)))
+        if (!section)
             return false;
         at = line_feed + 1;
     }
-    section->end = (uint16_t)(count + 1);
-    sdp->line_count = (unsigned)count;
+    if (ends.last &&
+        !(section = take_any_line(&walk, section, index++, text_between(at, ends.last))))
+        return false;
+    section->end = (uint16_t)index;
+    sdp->line_count = (unsigned)index - 1;
     return true;
 }
 

@@ -73,6 +73,11 @@ static inline bool text_equal_nocase(struct text a, struct text b)
     return a.len == b.len && text_same_bytes_nocase(a.ptr, b.ptr, b.len);
 }
 
+static inline bool text_starts_with_nocase(struct text t, struct text prefix)
+{
+    return t.len >= prefix.len && text_same_bytes_nocase(t.ptr, prefix.ptr, prefix.len);
+}
+
 /* Without the blanks, tabs, CRs and LFs at either end. */
 struct text text_trim(struct text t);
 /* The first `needle` in `t`, or NULL. Quickest if the needle begins with a rare byte. */

@@ -56,6 +56,7 @@ struct check {
     struct codec codec;
 
     struct texts headers;
+    uint64_t header_ids; /* a bit for the sip_header_id of each */
     struct texts later;
     struct texts without;
     struct text of;
@@ -108,6 +109,8 @@ static inline bool check_holds(const struct check *check, struct evidence *evide
     return (!evidence->section && check->scope < SCOPE_ALWAYS) || check->holds(check, evidence);
 }
 
+/* Sets `headers`, and from them `header` and `header_ids`. */
+void check_name_headers(struct check *check, struct texts names);
 bool texts_have_nocase(struct texts texts, struct text t);
 /* Reads "AMR/8000", "AMR/8000/1" or "AMR". The codec points into `encoding`. */
 bool codec_parse(struct text encoding, struct codec *codec);

@@ -47,9 +47,7 @@ bool evidence_turns_rtcp_off(struct evidence *e)
 const struct sip_address *evidence_contact(struct evidence *e)
 {
     if (!e->contact_read) {
-        struct text list = sip_value(&e->message, SIP_H_CONTACT);
-        struct text element;
-        if (!sip_next_element(&list, &element) || !sip_parse_address(element, &e->contact))
+        if (!sip_parse_first_address(sip_value(&e->message, SIP_H_CONTACT), &e->contact))
             e->contact = (struct sip_address){0};
         e->contact_read = true;
     }

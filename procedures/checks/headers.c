@@ -3,27 +3,45 @@
 #include "sipcore/transaction.h"
 #include "sipcore/uri.h"
 
-/* The next header after `index` that the check names; 0 starts and ends the walk. */
-static unsigned next_header(const struct check *check, const struct sip_message *m, unsigned index)
+_Static_assert(SIP_HEADER_IDS <= 64, "header_ids has a bit for each");
+
+void check_name_headers(struct check *check, struct texts names)
 {
-    if (check->header != SIP_H_OTHER && check->headers.count == 1)
-        return index ? m->headers[index].next : m->first[check->header];
-    while (++index <= m->header_count)
-        TEXTS_EACH (name, check->headers)
-            if (m->headers[index].id != SIP_H_OTHER
-                    ? m->headers[index].id == sip_header_id_of(*name)
-                    : text_equal_nocase(sip_header_name(m, index), *name))
-                return index;
+    check->headers = names;
+    check->header = names.count ? (uint8_t)sip_header_id_of(names.items[0]) : SIP_H_OTHER;
+    check->header_ids = 0;
+    TEXTS_EACH (name, names)
+        check->header_ids |= UINT64_C(1) << sip_header_id_of(*name);
+}
+
+static unsigned seek_header(const struct check *check, const struct sip_message *m, unsigned index)
+{
+    while (++index <= m->header_count) {
+        unsigned id = m->headers[index].id;
+        if (check->header_ids >> id & 1 &&
+            (id != SIP_H_OTHER || texts_have_nocase(check->headers, sip_header_name(m, index))))
+            return index;
+    }
     return 0;
+}
+
+/* The next header after `index` that the check names; 0 starts and ends the walk. */
+static inline unsigned next_header(const struct check *check, const struct sip_message *m,
+                                   unsigned index)
+{
+    if (check->header == SIP_H_OTHER || check->headers.count > 1)
+        return seek_header(check, m, index);
+    return index ? m->headers[index].next : m->first[check->header];
 }
 
 typedef bool element_test(const struct check *check, struct text element);
 
-static bool any_element(const struct check *check, const struct sip_message *m, element_test *test)
+static inline bool any_element(const struct check *check, const struct sip_message *m,
+                               element_test *test)
 {
     for (unsigned index = next_header(check, m, 0); index; index = next_header(check, m, index)) {
-        struct text rest = sip_header_value(m, index);
-        for (struct text element; sip_next_element(&rest, &element);)
+        struct sip_list list = sip_list_in(m, index);
+        for (struct text element; sip_list_next(&list, &element);)
             if (test(check, element))
                 return true;
     }
@@ -226,11 +244,6 @@ static bool via_cookie(const struct check *check, struct evidence *e)
            saw(e, e->message.via.whole);
 }
 
-static bool starts_nocase(struct text t, struct text prefix)
-{
-    return t.len >= prefix.len && text_equal_nocase((struct text){t.ptr, prefix.len}, prefix);
-}
-
 /* TS 24.229 7.2A.4.3: a 3GPP radio access names its cell. */
 static bool names_access(const struct check *check, struct text element)
 {
@@ -239,9 +252,10 @@ static bool names_access(const struct check *check, struct text element)
     if (!check->with_cell)
         return type.len > 0;
     struct text cell = TEXT("utran-cell-id-3gpp");
-    if (!starts_nocase(type, TEXT("3GPP-E-UTRAN")) && !starts_nocase(type, TEXT("3GPP-NR")) &&
-        !starts_nocase(type, TEXT("3GPP-UTRAN"))) {
-        if (!starts_nocase(type, TEXT("3GPP-GERAN")))
+    if (!text_starts_with_nocase(type, TEXT("3GPP-E-UTRAN")) &&
+        !text_starts_with_nocase(type, TEXT("3GPP-NR")) &&
+        !text_starts_with_nocase(type, TEXT("3GPP-UTRAN"))) {
+        if (!text_starts_with_nocase(type, TEXT("3GPP-GERAN")))
             return type.len > 0;
         cell = TEXT("cgi-3gpp");
     }
@@ -260,8 +274,7 @@ static const char *prepare_access_network(struct check *check, struct pool *pool
 {
     struct text *name = POOL_ARRAY(pool, struct text, 1);
     *name = TEXT("P-Access-Network-Info");
-    check->headers = (struct texts){name, 1};
-    check->header = SIP_H_P_ACCESS_NETWORK_INFO;
+    check_name_headers(check, (struct texts){name, 1});
     return NULL;
 }
 

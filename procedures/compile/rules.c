@@ -79,9 +79,7 @@ static const struct check_kind *find_kind(struct compiler *c, const struct node 
 
 static void read_arguments(struct compiler *c, const struct node *node, struct check *check)
 {
-    check->headers = get_texts(c, node, "header");
-    if (check->headers.count)
-        check->header = (uint8_t)sip_header_id_of(check->headers.items[0]);
+    check_name_headers(check, get_texts(c, node, "header"));
     check->is = get_texts(c, node, node_get(node, "line") ? "line" : "is");
     check->later = get_texts(c, node, "after-second-offer");
     check->without = get_texts(c, node, "without");

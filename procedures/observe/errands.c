@@ -26,11 +26,9 @@ static struct digest credentials_in(struct observer *o, const struct turn *turn)
 static bool asks_for_removal(struct observer *o, const struct turn *turn)
 {
     const struct sip_message *m = seen_parse(o, turn->seen);
-    struct text contacts = sip_value(m, SIP_H_CONTACT);
-    struct text element;
     struct sip_address contact;
     uint32_t seconds;
-    bool has_one = sip_next_element(&contacts, &element) && sip_parse_address(element, &contact);
+    bool has_one = sip_parse_first_address(sip_value(m, SIP_H_CONTACT), &contact);
     return sip_expiry(m, has_one ? contact.params : NO_TEXT, &seconds) && !seconds;
 }
 

@@ -7,6 +7,7 @@
 #define TESTS_FUZZ_PARSE_PROBE_H
 
 #include "sipcore/grammar.h"
+#include "sipcore/lex.h"
 #include "sipcore/sdp.h"
 #include "sipcore/uri.h"
 
@@ -58,10 +59,29 @@ static inline void probe_error(struct probe *p, const struct sip_error *error)
     probe_text(p, error->line);
 }
 
+/* A search by name finds what a walk comes to first. */
+static inline void probe_search(struct probe *p, struct text params, struct text sought)
+{
+    struct text found;
+    struct text name;
+    struct text value;
+
+    PROBE_HOLDS(p, sip_find_param(params, sought, &found));
+    while (sip_next_param(&params, &name, &value) && !text_equal_nocase(name, sought))
+        continue;
+    PROBE_HOLDS(p, !p->broken && same_slice(found, value));
+}
+
 static inline void probe_params(struct probe *p, struct text params)
 {
-    for (struct text name, value; sip_next_param(&params, &name, &value);)
+    struct text last_token = NO_TEXT;
+
+    for (struct text rest = params, name, value; sip_next_param(&rest, &name, &value);) {
         PROBE_TEXTS(p, name, value, sip_unquote(value));
+        last_token = is_token(name) ? name : last_token;
+    }
+    if (last_token.ptr)
+        probe_search(p, params, last_token);
 }
 
 static inline void probe_uri(struct probe *p, struct text text, struct text other)
@@ -96,6 +116,20 @@ static inline void probe_via(struct probe *p, struct text value, const struct si
     PROBE_TEXTS(p, own->whole, own->transport, own->host, own->params, own->branch);
 }
 
+static inline void probe_first_address(struct probe *p, struct text list)
+{
+    struct sip_address own;
+    struct text element;
+
+    bool is_sound = sip_parse_first_address(list, &own);
+    if (!sip_next_element(&list, &element))
+        PROBE_HOLDS(p, !is_sound);
+    else if (is_sound)
+        probe_address(p, element, &own);
+    else
+        PROBE_HOLDS(p, !sip_parse_address(element, &own));
+}
+
 static inline void probe_list(struct probe *p, const struct sip_message *m, enum sip_header_id id)
 {
     struct sip_list list = sip_list_of(m, id);
@@ -104,6 +138,7 @@ static inline void probe_list(struct probe *p, const struct sip_message *m, enum
 
     SIP_EACH_HEADER (index, m, id) {
         struct text rest = sip_header_value(m, index);
+        probe_first_address(p, rest);
         for (struct text element, params; sip_next_element(&rest, &element);) {
             PROBE_HOLDS(p, sip_list_next(&list, &listed) && same_slice(listed, element));
             probe_text(p, sip_split_params(element, &params));

@@ -50,6 +50,10 @@ static void parameters_are_found_by_their_whole_name(void **state)
     assert_true(sip_find_param(params, TEXT("none"), &value));
     assert_text(value, "");
     assert_false(sip_find_param(params, TEXT("caus"), NULL));
+    assert_false(sip_find_param(TEXT(";causes=1;because=2;x=cause;cause x"), TEXT("cause"), NULL));
+    assert_true(sip_find_param(before_guard(TEXT("a=<b;lr>;LR ")), TEXT("lr"), &value));
+    assert_text(value, NULL);
+    assert_false(sip_find_param(before_guard(TEXT("a=<b;lr>;l")), TEXT("lr"), NULL));
     assert_false(sip_find_param(NO_TEXT, TEXT("cause"), NULL));
     assert_text(sip_unquote(TEXT("\"")), "\"");
 }
@@ -69,6 +73,24 @@ static void addresses_give_uri_and_tag(void **state)
         assert_text(address.uri, cases[i][1]);
         assert_text(address.tag, cases[i][2]);
     }
+}
+
+static void the_first_address_of_a_list_is_judged_alone(void **state)
+{
+    (void)state;
+    static const char *const cases[][3] = {
+        {"<sip:a,b@h>;x=\"1,2\"", "sip:a,b@h", ";x=\"1,2\""},
+        {"<sip:a@h>;q=1 , <sip:b@h>", "sip:a@h", ";q=1"},
+        {",sip:a@h,<broken", "sip:a@h", ""},
+    };
+    struct sip_address address;
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        assert_true(sip_parse_first_address(before_guard(text_of(cases[i][0])), &address));
+        assert_text(address.uri, cases[i][1]);
+        assert_text(address.params, cases[i][2]);
+    }
+    assert_false(sip_parse_first_address(TEXT("<sip:a@h>;, <sip:b@h>"), &address));
+    assert_false(sip_parse_first_address(NO_TEXT, &address));
 }
 
 static void faults_in_addresses_are_told_apart(void **state)
@@ -166,6 +188,7 @@ int main(void)
         cmocka_unit_test(quotes_and_brackets_hide_commas),
         cmocka_unit_test(parameters_are_found_by_their_whole_name),
         cmocka_unit_test(addresses_give_uri_and_tag),
+        cmocka_unit_test(the_first_address_of_a_list_is_judged_alone),
         cmocka_unit_test(faults_in_addresses_are_told_apart),
         cmocka_unit_test(via_allows_blanks_round_its_separators),
         cmocka_unit_test(malformed_vias_are_refused),
