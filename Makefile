@@ -1,4 +1,5 @@
 # make         builds build/imss; it installs nothing, and names the packages that are missing
+#              TRAIN=no rebuilds sooner after an edit, and gives a slower program
 # make demo    runs 100,000 calls between the two simulators
 # make test    unit tests, the same under ASan and UBSan, and end-to-end tests (most need root)
 # make core-demo  runs every scenario through Kamailio, in namespaces; needs root
@@ -34,5 +35,5 @@ demo:
 clean:
 	rm -rf $(BUILD)
 
-include mk/build.mk mk/unit.mk mk/test.mk mk/lint.mk mk/fuzz.mk mk/bench.mk mk/parse_bench.mk
-include mk/install.mk mk/core.mk
+include mk/build.mk mk/training.mk mk/unit.mk mk/test.mk mk/lint.mk mk/fuzz.mk mk/bench.mk
+include mk/parse_bench.mk mk/install.mk mk/core.mk

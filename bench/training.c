@@ -1,0 +1,58 @@
+/*
+ * The traffic that the compiler's profile comes from. It is seeded and runs on the fake clock, so
+ * each build gets the same profile. What it leaves out is optimised as if there were none.
+ */
+#include "procedures/recorder.h"
+#include "tests/unit/rewrite.h"
+
+#include <stdio.h>
+
+#define PHONE_LIKE                                                                          \
+    "{options: [offer-in-prack, hold-by-update], capabilities: [session-timer, audio-tag, " \
+    "video-tag, srvcc-alerting, early-media, gruu]}"
+
+static void respell(struct sim *sim, enum role from, struct writer *message)
+{
+    if (from == ROLE_UE)
+        rewrite_message(sim, message);
+}
+
+static const struct lesson {
+    uint64_t calls;
+    enum admission admission;
+    struct sim_options options;
+} lessons[] = {
+    {4000, ADMIT, {.edition = EDITION_AUTO}},
+    {2000, ADMIT, {.scenarios = SIM_ALL_SCENARIOS, .edition = EDITION_CURRENT}},
+    {1000, ADMIT, {.scenarios = SIM_ALL_SCENARIOS, .declared = PHONE_LIKE, .ipv6 = true}},
+    {500, ADMIT, {.declared = PHONE_LIKE, .edition = EDITION_CURRENT, .tap = respell}},
+    {500, ADMIT, {.disorder = 0.05, .transport = CHOOSE_BY_SIZE}},
+    {1000, ADMIT, {.faults = {{"C.21/2/audio.ptime", 1, NULL}}}},
+    {8000, REFUSE_OVERLOADED, {.edition = EDITION_AUTO}},
+};
+
+static bool teach(const struct lesson *lesson)
+{
+    static _Alignas(64) char tapes[16 << 20];
+    struct sim_options options = lesson->options;
+
+    memset(tapes, 0, sizeof tapes);
+    options.recorder = recorder_create(tapes, sizeof tapes, KEEP_SAMPLES);
+    struct sim *sim = sim_create(&options);
+    engine_set_admission(sim->ends[ROLE_SS][0].engine, lesson->admission);
+    sim_start(sim, lesson->calls, 20 * MICROSECOND);
+    bool all_ran = sim_settle(sim) && SIM_COUNT(sim, ROLE_SS, started) == lesson->calls;
+    sim_free(sim);
+    return all_ran;
+}
+
+int main(void)
+{
+    for (size_t i = 0; i < COUNT_OF(lessons); i++) {
+        if (!teach(&lessons[i])) {
+            (void)fprintf(stderr, "training: not all calls of lesson %zu ran\n", i + 1);
+            return 1;
+        }
+    }
+    return 0;
+}

@@ -1,0 +1,28 @@
+# Profile-guided optimisation of sipcore and procedures. They are first built with counters, in
+# $(TRAINING), and run on bench/training.c. TRAIN=no does without, which rebuilds sooner.
+
+TRAIN ?= $(if $(or $(SANITISE),$(findstring clang,$(shell $(CC) --version))),no,yes)
+TRAINING := $(BUILD)/training
+TRAINED_SOURCES := $(call sources_of,procedures) $(call sources_of,sipcore)
+TRAINING_SOURCES := $(TRAINED_SOURCES) bench/training.c \
+	$(addprefix tests/unit/,sim.c sim_roster.c rewrite.c)
+
+ifeq ($(TRAIN),yes)
+# Which scan runs depends on the CPU that builds, so it gets no profile.
+TRAINED := $(patsubst %.c,$(BUILD)/%.o,$(filter-out sipcore/scan.c,$(TRAINED_SOURCES)))
+$(TRAINED): $(TRAINING)/profile
+$(TRAINED): private LAYER_CFLAGS = -fprofile-use -fprofile-partial-training -dumpbase $(TRAINING)/$*
+# Rarer paths are still optimised for speed, and not for size.
+ALL_CFLAGS += --param=hot-bb-count-ws-permille=999
+endif
+
+$(TRAINING)/%.o: %.c
+	@mkdir -p $(@D)
+	@$(CC) $(ALL_CFLAGS) -fno-lto -g0 -fprofile-generate -MMD -MP -c -o $@ $<
+
+$(TRAINING)/profile: $(TRAINING_SOURCES:%.c=$(TRAINING)/%.o) $(BUILD)/builtin_tables.o
+	@echo "TRAIN $@"
+	@$(CC) $(ALL_CFLAGS) -fprofile-generate $(LDFLAGS) -o $(TRAINING)/run $^ $(LIBS)
+	@find $(TRAINING) -name '*.gcda' -delete
+	@$(TRAINING)/run
+	@touch $@
