@@ -12,6 +12,8 @@
 #define TICK (5 * MILLISECOND)
 /* How much of the next buffer is fetched for writing while this one is filled. */
 #define WRITE_AHEAD 768
+/* Frames. A fragment or the ACK of a 503 takes less time than fetching the next frame does. */
+#define READ_AHEAD 3
 
 static_assert(NET_HEADROOM <= RTE_PKTMBUF_HEADROOM, "headers go into an mbuf's headroom");
 
@@ -250,13 +252,14 @@ static void handle_burst(struct link *link, struct rte_mbuf **mbufs, unsigned co
 {
     for (unsigned i = 0; i < count; i++)
         rte_prefetch0(mbufs[i]);
-    prefetch_frame(mbufs[0]);
+    for (unsigned i = 0; i < READ_AHEAD && i < count; i++)
+        prefetch_frame(mbufs[i]);
     for (unsigned i = 0; i < count; i++) {
         struct net_frame frame = frame_of(link, mbufs[i]);
         struct net_datagram datagram;
         bool received = net_receive(&link->stack, &frame, now, &datagram);
-        if (i + 1 < count)
-            prefetch_frame(mbufs[i + 1]);
+        if (i + READ_AHEAD < count)
+            prefetch_frame(mbufs[i + READ_AHEAD]);
         if (received)
             receiver->datagram(receiver->context, &datagram.flow, datagram.payload);
         drop_other_segments(mbufs[i]);
