@@ -57,8 +57,7 @@ struct text sip_split_params(struct text element, struct text *params)
     return text_trim(text_between(element.ptr, stop));
 }
 
-/* The searches for the '=' and for the end both start at the name, so that they run side by side.
- */
+/* The searches for the '=' and for the end both start at the name, so that they overlap. */
 bool sip_next_param(struct text *rest, struct text *name, struct text *value)
 {
     const char *at = find_item(*rest, ';');
