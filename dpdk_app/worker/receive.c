@@ -48,7 +48,7 @@ static int deliver(struct worker *worker, const struct flow *flow, struct text d
     return ENGINE_TAKEN;
 }
 
-void worker_post(struct worker *worker, unsigned owner, enum parcel_kind kind,
+bool worker_post(struct worker *worker, unsigned owner, enum parcel_kind kind,
                  const struct flow *flow, struct text payload)
 {
     struct parcel *parcel = &worker->posted;
@@ -59,18 +59,28 @@ void worker_post(struct worker *worker, unsigned owner, enum parcel_kind kind,
     parcel->sender = (uint8_t)worker->number;
     if (payload.len)
         memcpy(parcel->payload, payload.ptr, payload.len);
-    if (inbox_put(worker->team->workers[owner]->inbox, parcel))
-        counter_add(&worker->stats.handed_off, owner != worker->number);
-    else
+    if (!inbox_put(worker->team->workers[owner]->inbox, parcel)) {
         counter_add(&worker->stats.hand_offs_lost, 1);
+        return false;
+    }
+    counter_add(&worker->stats.handed_off, owner != worker->number);
+    return true;
 }
 
-/* A message that must wait for a place does so in the worker's own inbox. */
-void worker_take_message(struct worker *worker, const struct flow *flow, struct text message)
+static void deliver_or_hand_off(struct worker *worker, const struct flow *flow, struct text message)
 {
-    int owner = may_deliver(worker) ? deliver(worker, flow, message) : (int)worker->number;
+    int owner = deliver(worker, flow, message);
     if (owner != ENGINE_TAKEN)
         worker_post(worker, (unsigned)owner, PARCEL_MESSAGE, flow, message);
+}
+
+/* A message waits for a place in the worker's own inbox, and later ones queue up behind it. */
+void worker_take_message(struct worker *worker, const struct flow *flow, struct text message)
+{
+    if (!worker->parked && may_deliver(worker))
+        deliver_or_hand_off(worker, flow, message);
+    else
+        worker->parked += worker_post(worker, worker->number, PARCEL_MESSAGE, flow, message);
 }
 
 static void take_datagram(void *context, const struct flow *flow, struct text payload)
@@ -90,11 +100,12 @@ static bool empty_inbox(struct worker *worker)
         count++;
         if (parcel->arrived < worker->arrived)
             worker->arrived = parcel->arrived;
-        if (parcel->kind == PARCEL_MESSAGE)
-            worker_take_message(worker, &parcel->flow,
-                                (struct text){parcel->payload, parcel->length});
-        else
+        if (parcel->kind != PARCEL_MESSAGE) {
             streams_take_parcel(worker, parcel);
+            continue;
+        }
+        worker->parked -= parcel->sender == worker->number;
+        deliver_or_hand_off(worker, &parcel->flow, (struct text){parcel->payload, parcel->length});
     }
     return count > 0;
 }

@@ -55,6 +55,7 @@ struct worker {
     struct gauge gauge;
     enum admission admission;
     struct loan loan;
+    unsigned parked; /* messages that wait in its own inbox for a place in the quota */
     uint64_t known_losses;
     uint64_t own_losses;
     uint64_t known_started;
@@ -100,7 +101,8 @@ void worker_set_admission(struct worker *worker);
 bool worker_receive(struct worker *worker);
 /* A datagram, or a message from a connection. */
 void worker_take_message(struct worker *worker, const struct flow *flow, struct text message);
-void worker_post(struct worker *worker, unsigned owner, enum parcel_kind kind,
+/* False if the inbox is full, which counts as a loss. */
+bool worker_post(struct worker *worker, unsigned owner, enum parcel_kind kind,
                  const struct flow *flow, struct text payload);
 
 #endif
