@@ -60,8 +60,7 @@ static bool matches(struct text line, struct text pattern)
 {
     if (pattern.ptr[pattern.len - 1] == '*')
         return line.len >= pattern.len &&
-               text_equal_nocase((struct text){line.ptr, pattern.len - 1},
-                                 (struct text){pattern.ptr, pattern.len - 1});
+               text_starts_with_nocase(line, (struct text){pattern.ptr, pattern.len - 1});
     if (text_equal(line, pattern))
         return true;
     while (line.len || pattern.len)
