@@ -1,4 +1,4 @@
-"""One SS is loaded to its capacity, then offered three times that, and then half of it."""
+"""One SS is loaded to its capacity, and offered three times that, which then falls to half."""
 
 import sys
 from collections.abc import Callable
@@ -8,19 +8,30 @@ from bench import readings, throttle
 from bench.figure import Figure
 from bench.rig import (CPUS, LONGEST_RUN, Rig, Unavailable, Void, as_time, require_root,
                        start_busy_loop)
-from tests.testbed.imss import Imss
+from tests.testbed.imss import VERDICTS, Imss
 from tests.testbed.lab import Lab
 
 ROOM = 250  # so few that three times their rate leaves the CPU time to spare
 CALL_TIME = 0.05
 TURNS = 6  # of capacity and overload, so that a drift in the machine's speed hits both alike
 RIVALS = 3  # busy loops, which leave the SS a quarter of its CPU
+ROW_TIME = 0.1  # of stats.csv
+RECOVERY_TIME = 0.1  # after the load falls, for the calls that are queued by then
+
+
+def percent_passed_after(ue: Imss, seconds: float) -> float:
+    rows = [row for row in ue.rows()
+            if float(row["elapsed_seconds"]) - float(row["period_seconds"]) >= seconds]
+    ended = {verdict: sum(int(row[verdict]) for row in rows) for verdict in VERDICTS}
+    return 100 * ended["pass"] / sum(ended.values())
 
 
 def three_phases(rig: Rig, lab: Lab, ss: Imss, *best_flags: object) -> list[float]:
-    def offer(*flags: object) -> Imss:
+    phase = rig.seconds / 2
+
+    def offer(*flags: object, seconds: float = phase) -> Imss:
         """Writing a line for each refused call would stall the load, with no CPU to spare."""
-        ue = lab.on_memif("ue", "--cpus", CPUS[-1], "--duration", as_time(rig.seconds / 2),
+        ue = lab.on_memif("ue", "--cpus", CPUS[-1], "--duration", as_time(seconds),
                           "--verdicts", "none", *flags)
         if ue.wait(LONGEST_RUN) not in (0, 1, 3):
             raise Void(ue.describe())
@@ -34,13 +45,15 @@ def three_phases(rig: Rig, lab: Lab, ss: Imss, *best_flags: object) -> list[floa
     for _ in range(TURNS):
         bests.append(completed(offer("--rate", "max", *best_flags)))
         floods.append(offer("--rate", round(3 * bests[-1])))
-    calm = offer("--rate", round(mean(bests) / 2))
+    falling = offer("--rate", round(3 * mean(bests)), "--ramp-to", round(mean(bests) / 2),
+                    "--ramp-time", as_time(phase), "--ramp-steps", 1,
+                    "--stats-period", as_time(ROW_TIME), seconds=2 * (phase + ROW_TIME))
     ss.stop_at_once()
     if ss.counts().get("fail"):
         raise Void(f"conforming UEs failed in overload\n{ss.describe()}")
     return [mean(bests), mean(map(readings.starts_per_second, floods)),
             mean(map(completed, floods)),
-            100 * calm.counts().get("pass", 0) / readings.started(calm),
+            percent_passed_after(falling, phase + RECOVERY_TIME),
             ss.counts().get("fail", 0)]
 
 
@@ -52,7 +65,7 @@ def figures(rig: Rig, limit: str, run: Callable[[Lab], list[float]]) -> list[Fig
     return [best,
             Figure("  offered in overload", "calls/s", offered, best, "3x", in_turns=True),
             Figure("  completed in overload", "calls/s", completed, best, "0.8x", in_turns=True),
-            Figure("  passed afterwards, at half its capacity", "%", recovered, goal="100"),
+            Figure("  passed once the load falls to half", "%", recovered, goal="100"),
             Figure("  `fail` verdicts, in all rounds", "calls", [sum(fails)], goal="0")]
 
 

@@ -1,6 +1,5 @@
 """failed.pcapng as tshark reads it, junit.xml, stats.csv, and the folder that holds them."""
 
-import csv
 import signal
 from collections import Counter
 from xml.etree import ElementTree
@@ -37,11 +36,6 @@ def cases_in(run):
     return cases
 
 
-def rows_in(run, name="stats.csv"):
-    with open(run.out / name, newline="") as file:
-        return list(csv.DictReader(file))
-
-
 @pytest.mark.parametrize("flags", [[], ["--ip", "2001:db8::1/64", "--transport", "tcp"]])
 def test_failed_calls_are_whole_with_a_comment_on_the_wrong_packet(lab, flags):
     demo = lab.imss("demo", "-m", 200, "--rate", 1000, "--fault", f"{LAST_STEP}:5%", *flags)
@@ -64,7 +58,7 @@ def test_capture_all_and_the_rows_of_a_run_that_passes(lab):
     assert [len(packets) for packets in calls_in(demo).values()] == [len(CALL)] * 50
     assert set(cases_in(demo).values()) == {"system-out"} and demo.verdicts() == []
 
-    rows = rows_in(demo)
+    rows = demo.rows()
     timeline = demo.summary("timeline.json")["counts"]
     assert len(rows) >= 3 and rows[-1]["active"] == "0"
     for column, total in {"started": 50, "pass": 50, "received": 300, "sent": 400}.items():
@@ -82,12 +76,12 @@ def test_registrations_are_in_every_file(lab):
     assert cases_in(ss).items() >= {"mo-call": "system-out", "register": "failure",
                                     WRONG_RESPONSE: "failure",
                                     "every expected UE came": "skipped"}.items()
-    rows = rows_in(ss)
+    rows = ss.rows()
     assert [sum(int(row[f"registration_{verdict}"]) for row in rows)
             for verdict in ("pass", "fail", "inconc")] == [36, 2, 0]
     assert max(int(row["registered"]) for row in rows) == 18 and rows[-1]["registered"] == "0"
 
-    ues = rows_in(ss, "ues.csv")
+    ues = ss.rows("ues.csv")
     states = Counter(ue["state"] for ue in ues)
     assert states == {"de-registered": 18, "refused": 2, "never-came": 5}
     for state, key in (("refused", "refused_sample"), ("never-came", "never_came_sample")):
@@ -146,7 +140,7 @@ def test_without_lines_the_other_reports_are_whole(lab):
 def test_an_interrupted_run_leaves_whole_files(lab):
     demo = lab.imss("demo", "--duration", "1m", "--rate", 100, "--call-time", "1m",
                     "--stats-period", "100ms").wait_ready()
-    demo.wait_for(lambda: any(row["active"] != "0" for row in rows_in(demo)), "a call")
+    demo.wait_for(lambda: any(row["active"] != "0" for row in demo.rows()), "a call")
     demo.signal(signal.SIGINT)
     assert demo.stop_at_once() == 3
     assert len(calls_in(demo)) == demo.counts()["inconc"]
@@ -182,6 +176,6 @@ def test_a_subscribers_name_is_no_formula(lab):
     subscribers = lab.write("list.csv", "impi,password\n=1+1@a.example,secret\n")
     ss = lab.on_memif("ss", "--auth", "digest", "--subscribers", subscribers, "--duration", "10ms")
     ss.wait()
-    cells = [cell for row in rows_in(ss, "ues.csv") for cell in row.values()]
+    cells = [cell for row in ss.rows("ues.csv") for cell in row.values()]
     assert any("=1+1" in cell for cell in cells)
     assert not [cell for cell in cells if cell[:1] in tuple("=+-@")]

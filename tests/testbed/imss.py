@@ -1,5 +1,6 @@
 """The program under test, and its reports."""
 
+import csv
 import json
 import os
 import re
@@ -42,6 +43,10 @@ class Imss(Process):
     def verdicts(self, name: str = "verdicts.jsonl") -> list[Json]:
         """The whole lines so far."""
         return [json.loads(line) for line in (self.out / name).read_bytes().split(b"\n")[:-1]]
+
+    def rows(self, name: str = "stats.csv") -> list[dict[str, str]]:
+        with open(self.out / name, newline="") as file:
+            return list(csv.DictReader(file))
 
     def verdict_of(self, call_id: str) -> Json:
         [line] = [line for line in self.verdicts() if line["call_id"] == call_id]
