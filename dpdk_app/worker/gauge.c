@@ -10,44 +10,64 @@
 #define IDLE_TIME_TO_RECOVER (50 * MILLISECOND)
 #define BUSY_TO_IDLE 64 /* so much busy time undoes one part of idle time */
 #define FRUITLESS_AFTER (500 * MILLISECOND)
+#define SQUEEZE_TIME (100 * MILLISECOND)
 
-/* In percent of the queue. */
-#define BEHIND_FROM 12
-#define SHEDS_FROM 50
-#define SHEDS_DOWN_TO 2
-#define STANDS_UP_TO 80
+/* In thousandths of the queue. */
+#define BEHIND_FROM 120
+#define SHEDS_FROM 500
+#define SHEDS_DOWN_TO 20
+#define SQUEEZES_BY 14
+#define STANDS_UP_TO 800
 
 static uint64_t least(uint64_t a, uint64_t b)
 {
     return a < b ? a : b;
 }
 
-static uint64_t still_owed(uint64_t owed, bool busy, uint64_t time, unsigned percent)
+static uint64_t still_owed(uint64_t owed, bool busy, uint64_t time, unsigned fullness)
 {
     if (!busy)
         return owed - least(owed, time);
     if (owed)
         return least(owed + time / BUSY_TO_IDLE, IDLE_TIME_TO_RECOVER);
-    return percent >= SHEDS_FROM ? IDLE_TIME_TO_RECOVER : 0;
+    return fullness >= SHEDS_FROM ? IDLE_TIME_TO_RECOVER : 0;
 }
 
 /* A peer that starts a call for each one that ends keeps the queue long, however we refuse. */
-static void find_standing_queue(struct gauge *gauge, uint64_t time, unsigned percent)
+static void find_standing_queue(struct gauge *gauge, uint64_t time, unsigned fullness)
 {
-    bool may_stand = gauge->overloaded && percent <= STANDS_UP_TO;
+    bool may_stand = gauge->overloaded && fullness <= STANDS_UP_TO;
     gauge->refusing_for = may_stand ? gauge->refusing_for + time : 0;
     if (!gauge->idle_time_owed)
         gauge->standing = 0;
     else if (gauge->refusing_for >= FRUITLESS_AFTER)
-        gauge->standing = percent;
+        gauge->standing = fullness;
 }
 
-void gauge_note_turn(struct gauge *gauge, bool busy, uint64_t time, unsigned percent)
+static uint64_t queue_limit(const struct gauge *gauge)
 {
-    uint64_t owed = gauge->idle_time_owed = still_owed(gauge->idle_time_owed, busy, time, percent);
-    find_standing_queue(gauge, time, percent);
-    gauge->behind = owed || percent >= BEHIND_FROM;
-    gauge->overloaded =
-        owed && percent >= gauge->standing + SHEDS_DOWN_TO &&
-        percent >= SHEDS_FROM - (SHEDS_FROM - SHEDS_DOWN_TO) * owed / IDLE_TIME_TO_RECOVER;
+    uint64_t by_idle_time =
+        SHEDS_FROM - (SHEDS_FROM - SHEDS_DOWN_TO) * gauge->idle_time_owed / IDLE_TIME_TO_RECOVER;
+    uint64_t above_standing = gauge->standing + SHEDS_DOWN_TO;
+    return by_idle_time > above_standing ? by_idle_time : above_standing;
+}
+
+/*
+ * Calls are cheapest with a queue of under two bursts. But such a peer's may hover there, so a
+ * queue is kept that short only for a while after it has shown that it would grow to the limit.
+ */
+static bool must_refuse(struct gauge *gauge, uint64_t time, unsigned fullness)
+{
+    uint64_t limit = queue_limit(gauge);
+    gauge->squeeze_left =
+        fullness >= limit ? SQUEEZE_TIME : gauge->squeeze_left - least(gauge->squeeze_left, time);
+    return gauge->squeeze_left && fullness >= limit - SQUEEZES_BY;
+}
+
+void gauge_note_turn(struct gauge *gauge, bool busy, uint64_t time, unsigned fullness)
+{
+    uint64_t owed = gauge->idle_time_owed = still_owed(gauge->idle_time_owed, busy, time, fullness);
+    find_standing_queue(gauge, time, fullness);
+    gauge->behind = owed || fullness >= BEHIND_FROM;
+    gauge->overloaded = owed && must_refuse(gauge, time, fullness);
 }

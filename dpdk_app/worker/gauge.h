@@ -9,12 +9,13 @@
 struct gauge {
     uint64_t idle_time_owed; /* before an overload counts as over */
     uint64_t refusing_for;   /* without a break */
-    unsigned standing;       /* the percent of the queue that refusals could not remove */
+    uint64_t squeeze_left;   /* the time for which the queue is kept below its limit */
+    unsigned standing;       /* the part of the queue that refusals could not remove */
     bool behind;
     bool overloaded; /* and then behind too */
 };
 
-/* After each turn, with its length and how full the worker's queue is. */
-void gauge_note_turn(struct gauge *gauge, bool busy, uint64_t time, unsigned percent);
+/* After each turn, with its length and how full the worker's queue is, in thousandths. */
+void gauge_note_turn(struct gauge *gauge, bool busy, uint64_t time, unsigned fullness);
 
 #endif

@@ -6,13 +6,13 @@
 #define STALL SECOND
 #define CHORES_PERIOD MILLISECOND
 #define LAST_FLUSH_TIME (200 * MILLISECOND)
-#define STARTS_WAIT_FROM 5 /* percent */
+#define STARTS_WAIT_FROM 50 /* thousandths */
 
-/* How full the fuller of the backlog and the inbox is, in percent. */
-static unsigned fullness(const struct worker *worker)
+/* How full the fuller of the backlog and the inbox is, in thousandths. */
+static unsigned fullness_of(const struct worker *worker)
 {
-    unsigned backlog = link_backlog(worker->link) * 100 / LINK_BACKLOG;
-    unsigned inbox = worker->inbox ? inbox_depth(worker->inbox) * 100 / INBOX_CELLS : 0;
+    unsigned backlog = link_backlog(worker->link) * 1000 / LINK_BACKLOG;
+    unsigned inbox = worker->inbox ? inbox_depth(worker->inbox) * 1000 / INBOX_CELLS : 0;
     return backlog > inbox ? backlog : inbox;
 }
 
@@ -93,9 +93,9 @@ uint64_t worker_turn(struct worker *worker, uint64_t now)
     bool received = worker_receive(worker);
     share_losses(worker);
     engine_tick(worker->engine, now);
-    unsigned percent = fullness(worker);
-    starter_turn(&worker->starter, percent >= STARTS_WAIT_FROM, now);
-    if (worker->sweeper.errand && percent < STARTS_WAIT_FROM)
+    unsigned fullness = fullness_of(worker);
+    starter_turn(&worker->starter, fullness >= STARTS_WAIT_FROM, now);
+    if (worker->sweeper.errand && fullness < STARTS_WAIT_FROM)
         sweeper_turn(&worker->sweeper, &worker->starter, now);
     if (worker->streams.used)
         tcp_turn(worker->streams.tcp, now);
@@ -107,7 +107,7 @@ uint64_t worker_turn(struct worker *worker, uint64_t now)
     uint64_t end = clock_now(&worker->common->clock);
     note_starts_and_ends(worker, end);
     count_time(worker, busy, end);
-    gauge_note_turn(&worker->gauge, busy, end - now, percent);
+    gauge_note_turn(&worker->gauge, busy, end - now, fullness);
     engine_record_sparingly(worker->engine, worker->gauge.behind);
     if (now >= worker->next_chores)
         do_chores(worker);

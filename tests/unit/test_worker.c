@@ -42,6 +42,7 @@ static void pass_time(uint64_t time)
 
 static void offer(double rate, uint64_t time)
 {
+    run_pause(&run, false);
     run_set_rate(&run, (double)settings->workers * rate);
     pass_time(time);
 }
@@ -71,6 +72,8 @@ static int set_up(void **state)
     run.helm.deadline = NEVER;
     set_clock(now);
     pass_time(10 * MILLISECOND);
+    run_pause(&run, true);
+    run_begin(&run);
     return !link_has_next_hop(ue->link);
 }
 
@@ -134,7 +137,6 @@ static void a_message_that_waits_for_a_place_is_not_overtaken(void **state)
 static void overload_refuses_new_calls_and_ends_with_the_load(void **state)
 {
     (void)state;
-    run_begin(&run);
     offer(CAPACITY / 2, 50 * MILLISECOND);
     assert_int_equal(refusals(), 0);
 
@@ -150,7 +152,7 @@ static void overload_refuses_new_calls_and_ends_with_the_load(void **state)
     pass_time(100 * MILLISECOND);
     assert_int_equal(refusals(), refused);
 
-    run_close(&run);
+    run_pause(&run, true);
     pass_time(60 * MILLISECOND);
     assert_false(ss->gauge.behind);
     uint64_t started = counter_get(ue->started);
@@ -161,11 +163,25 @@ static void overload_refuses_new_calls_and_ends_with_the_load(void **state)
     assert_int_equal(link_losses(ss->link) + link_losses(ue->link), 0);
 }
 
+static void a_closed_loop_is_served_after_overload(void **state)
+{
+    (void)state;
+    offer(2 * CAPACITY, 300 * MILLISECOND);
+    assert_true(ss->gauge.behind);
+    offer(RATE_MAX, 150 * MILLISECOND);
+    uint64_t passed = verdicts_of(ss, VERDICT_PASS);
+    uint64_t refused = refusals();
+    pass_time(100 * MILLISECOND);
+    assert_true(verdicts_of(ss, VERDICT_PASS) > passed);
+    assert_int_equal(refusals(), refused);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_message_that_waits_for_a_place_is_not_overtaken),
         cmocka_unit_test(overload_refuses_new_calls_and_ends_with_the_load),
+        cmocka_unit_test(a_closed_loop_is_served_after_overload),
     };
     return cmocka_run_group_tests(tests, set_up, tear_down);
 }
