@@ -16,7 +16,15 @@ $(TRAINED): private LAYER_CFLAGS = -fprofile-use -fprofile-partial-training -dum
 ALL_CFLAGS += --param=hot-bb-count-ws-permille=999
 endif
 
-$(TRAINING)/%.o: %.c
+# An object knows the full path of its counters, so a tree that has moved compiles them all again.
+ifneq ($(file <$(TRAINING)/place),$(CURDIR))
+.PHONY: $(TRAINING)/place
+endif
+$(TRAINING)/place:
+	@mkdir -p $(@D)
+	@pwd -P > $@
+
+$(TRAINING)/%.o: %.c $(TRAINING)/place
 	@mkdir -p $(@D)
 	@$(CC) $(ALL_CFLAGS) -fno-lto -g0 -fprofile-generate -MMD -MP -c -o $@ $<
 

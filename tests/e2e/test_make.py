@@ -1,7 +1,8 @@
-"""What `make` installs, with stand-ins for the package tools."""
+"""What `make` installs, with stand-ins for the package tools, and what it builds again."""
 
 import os
 import re
+import shutil
 import subprocess
 
 import pytest
@@ -48,3 +49,19 @@ def test_goal_installs_what_it_lacks_and_says_so(make, goal, packages, user_id, 
     assert f"Installing with {prefix}apt-get: {packages}\n" in done.stdout
     assert all(line.startswith(f"{prefix}noninteractive apt-get ") for line in ran)
     assert ran[-1].endswith(f" install -y --no-install-recommends {packages}")
+
+
+def test_tree_that_has_moved_keeps_no_counters_at_its_old_place(tmp_path):
+    goal = "build/training/sipcore/tombstones.o"
+
+    def build(tree, *flags):
+        subprocess.run(["make", *flags, goal], cwd=tree, check=True,
+                       env={"PATH": os.environ["PATH"]})
+        return (tree / goal).read_bytes()
+
+    before, after = tmp_path / "before", tmp_path / "after"
+    shutil.copytree(ROOT, before, ignore=shutil.ignore_patterns("build", ".git"))
+    assert bytes(before) in build(before)
+    before.rename(after)
+    assert bytes(before) not in build(after)
+    build(after, "--question")
