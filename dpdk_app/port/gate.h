@@ -2,6 +2,8 @@
 #ifndef DPDK_APP_PORT_GATE_H
 #define DPDK_APP_PORT_GATE_H
 
+#include "sipcore/counter.h"
+
 #include <sched.h>
 #include <stdalign.h>
 #include <stdatomic.h>
@@ -11,9 +13,10 @@
 struct gate {
     alignas(64) atomic_bool open;
     atomic_bool occupied;
+    counter emptied; /* how often the worker has left the queue with no frame in it */
 };
 
-/* The worker's two calls. A null gate is always open. */
+/* The worker's three calls. A null gate is always open. */
 static inline void gate_leave(struct gate *gate)
 {
     if (gate)
@@ -29,6 +32,12 @@ static inline bool gate_enter(struct gate *gate)
         return true;
     gate_leave(gate);
     return false;
+}
+
+static inline void gate_note_empty(struct gate *gate)
+{
+    if (gate)
+        counter_add(&gate->emptied, 1);
 }
 
 static inline void gate_open(struct gate *gate)

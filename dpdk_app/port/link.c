@@ -223,6 +223,8 @@ static void fill_backlog(struct link *link, uint64_t now)
         struct rte_mbuf *burst[BURST];
         unsigned count = rte_eth_rx_burst(link->port_id, link->queue, burst, BURST);
         gate_leave(link->gate);
+        if (count < BURST)
+            gate_note_empty(link->gate);
         if (count == 0)
             return;
         counter_add(&link->stack.counts[NET_RX_FRAMES], count);

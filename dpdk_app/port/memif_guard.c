@@ -10,6 +10,8 @@
 #define WATCH_MICROSECONDS 5000
 /* How long the interrupt thread has for its own work. */
 #define LEAVE_MICROSECONDS 1000
+/* How long a worker that is held up has for the last frames of a peer that has left. */
+#define DRAIN_MILLISECONDS 2000
 #define MAX_SOCKETS 16
 #define MAX_DESCRIPTOR 1024
 
@@ -33,6 +35,24 @@ static nfds_t find_control_sockets(struct pollfd sockets[MAX_SOCKETS])
     return found;
 }
 
+/* A queue must be found empty twice, since the first look may have begun before the news. */
+static void let_workers_drain(const struct port *port, struct guard *guard)
+{
+    uint64_t before[PORT_MAX_QUEUES];
+    unsigned queues = port->config.queues;
+    for (unsigned queue = 0; queue < queues; queue++)
+        before[queue] = counter_get(&guard->gates[queue].emptied);
+    unsigned drained = 0;
+    for (unsigned waited = 0; waited < DRAIN_MILLISECONDS; waited++) {
+        while (drained < queues &&
+               counter_get(&guard->gates[drained].emptied) >= before[drained] + 2)
+            drained++;
+        if (drained == queues || atomic_load(&guard->stopping))
+            return;
+        usleep(1000);
+    }
+}
+
 static void let_workers_in_until_news(const struct port *port, struct guard *guard)
 {
     for (unsigned queue = 0; queue < port->config.queues; queue++)
@@ -42,6 +62,7 @@ static void let_workers_in_until_news(const struct port *port, struct guard *gua
     do
         usleep(WATCH_MICROSECONDS);
     while (!atomic_load(&guard->stopping) && poll(sockets, count, 0) == 0);
+    let_workers_drain(port, guard);
     for (unsigned queue = 0; queue < port->config.queues; queue++)
         gate_shut(&guard->gates[queue]);
 }

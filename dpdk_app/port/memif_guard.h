@@ -1,7 +1,8 @@
 /*
  * When a memif peer leaves, DPDK's interrupt thread unmaps the shared memory at once, under any
  * worker that is reading it. So while a peer is connected, a guard keeps that thread to itself, and
- * lets it go only after shutting the workers out. A process can guard one port.
+ * lets it go only after the workers have taken the last frames and are shut out. A process can
+ * guard one port.
  */
 #ifndef DPDK_APP_PORT_MEMIF_GUARD_H
 #define DPDK_APP_PORT_MEMIF_GUARD_H

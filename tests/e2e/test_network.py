@@ -11,6 +11,7 @@ from scapy.layers.inet6 import IPv6, IPv6ExtHdrFragment, fragment6
 from scapy.layers.l2 import Dot1Q, Ether
 
 from tests.peer.phone import Phone
+from tests.e2e.threads import worker_held_up
 from tests.testbed.network import SIP_PORT, Address
 from tests.testbed.process import PATIENCE, wait_until
 
@@ -233,6 +234,20 @@ def test_memif_path_is_reused_and_clients_come_and_go(lab):
         assert lab.on_memif("ue", "-m", 10).wait() == 0
     assert ss.interrupt() == 0
     assert not (lab.folder / "memif").exists()
+
+
+def test_last_frames_of_a_memif_peer_reach_a_worker_that_is_held_up(lab):
+    def total(run, column):
+        return sum(int(row[column]) for row in run.rows())
+
+    ss = lab.on_memif("ss", "--stats-period", "100ms")
+    ue = lab.on_memif("ue", "--rate", 20, "--max-active", 5, "--stats-period", "100ms")
+    ss.wait_for(lambda: total(ss, "pass"), "a call")
+    with worker_held_up(ss):
+        ue.wait_for(lambda: any(row["active"] == "5" for row in ue.rows()[-1:]), "unanswered calls")
+        ue.stop_at_once()
+    sent = total(ue, "sent")
+    ss.wait_for(lambda: total(ss, "received") == sent, f"all {sent} messages")
 
 
 def test_memif_ends_may_close_at_the_same_moment(lab):
