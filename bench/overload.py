@@ -19,6 +19,12 @@ ROW_TIME = 0.1  # of stats.csv
 RECOVERY_TIME = 0.1  # after the load falls, for the calls that are queued by then
 
 
+class CallsFailed(Void):
+    def __init__(self, ss: Imss) -> None:
+        super().__init__(f"conforming UEs failed in overload\n{ss.describe()}")
+        self.calls = ss.counts()["fail"]
+
+
 def percent_passed_after(ue: Imss, seconds: float) -> float:
     rows = [row for row in ue.rows()
             if float(row["elapsed_seconds"]) - float(row["period_seconds"]) >= seconds]
@@ -50,17 +56,25 @@ def three_phases(rig: Rig, lab: Lab, ss: Imss, *best_flags: object) -> list[floa
                     "--stats-period", as_time(ROW_TIME), seconds=2 * (phase + ROW_TIME))
     ss.stop_at_once()
     if ss.counts().get("fail"):
-        raise Void(f"conforming UEs failed in overload\n{ss.describe()}")
+        raise CallsFailed(ss)
     return [mean(bests), mean(map(readings.starts_per_second, floods)),
             mean(map(completed, floods)),
-            percent_passed_after(falling, phase + RECOVERY_TIME),
-            ss.counts().get("fail", 0)]
+            percent_passed_after(falling, phase + RECOVERY_TIME)]
 
 
 def figures(rig: Rig, limit: str, run: Callable[[Lab], list[float]]) -> list[Figure]:
     if len(CPUS) < 2:
         raise Unavailable("needs two CPUs")
-    bests, offered, completed, recovered, fails = rig.columns(run)
+    fails = []
+
+    def run_and_count_fails(lab: Lab) -> list[float]:
+        try:
+            return run(lab)
+        except CallsFailed as failed:
+            fails.append(failed.calls)
+            raise
+
+    bests, offered, completed, recovered = rig.columns(run_and_count_fails)
     best = Figure(f"An SS limited by {limit}, at its best", "calls/s", bests)
     return [best,
             Figure("  offered in overload", "calls/s", offered, best, "3x", in_turns=True),
