@@ -1,7 +1,9 @@
 """One SS is loaded to its capacity, and offered three times that, which then falls to half."""
 
 import sys
+from bisect import bisect_left
 from collections.abc import Callable
+from itertools import accumulate
 from statistics import mean
 
 from bench import readings, throttle
@@ -16,7 +18,7 @@ CALL_TIME = 0.05
 TURNS = 6  # of capacity and overload, so that a drift in the machine's speed hits both alike
 RIVALS = 3  # busy loops, which leave the SS a quarter of its CPU
 ROW_TIME = 0.1  # of stats.csv
-RECOVERY_TIME = 0.1  # after the load falls, for the calls that are queued by then
+ROWS_TO_RECOVER = 1  # after the load falls, for the calls that are queued by then
 
 
 class CallsFailed(Void):
@@ -25,10 +27,14 @@ class CallsFailed(Void):
         self.calls = ss.counts()["fail"]
 
 
-def percent_passed_after(ue: Imss, seconds: float) -> float:
-    rows = [row for row in ue.rows()
-            if float(row["elapsed_seconds"]) - float(row["period_seconds"]) >= seconds]
+def percent_passed_after(ue: Imss, flood: float) -> float:
+    """The fall is found by the count of starts, since the UE simulator may be behind its time."""
+    rows = ue.rows()
+    fall = bisect_left(list(accumulate(int(row["started"]) for row in rows)), flood)
+    rows = rows[fall + 1 + ROWS_TO_RECOVER:]
     ended = {verdict: sum(int(row[verdict]) for row in rows) for verdict in VERDICTS}
+    if not any(ended.values()):
+        raise Void(f"the load never fell\n{ue.describe()}")
     return 100 * ended["pass"] / sum(ended.values())
 
 
@@ -53,13 +59,13 @@ def three_phases(rig: Rig, lab: Lab, ss: Imss, *best_flags: object) -> list[floa
         floods.append(offer("--rate", round(3 * bests[-1])))
     falling = offer("--rate", round(3 * mean(bests)), "--ramp-to", round(mean(bests) / 2),
                     "--ramp-time", as_time(phase), "--ramp-steps", 1,
-                    "--stats-period", as_time(ROW_TIME), seconds=2 * (phase + ROW_TIME))
+                    "--stats-period", as_time(ROW_TIME), seconds=3 * phase)
     ss.stop_at_once()
     if ss.counts().get("fail"):
         raise CallsFailed(ss)
     return [mean(bests), mean(map(readings.starts_per_second, floods)),
             mean(map(completed, floods)),
-            percent_passed_after(falling, phase + RECOVERY_TIME)]
+            percent_passed_after(falling, 3 * mean(bests) * phase)]
 
 
 def figures(rig: Rig, limit: str, run: Callable[[Lab], list[float]]) -> list[Figure]:
