@@ -56,9 +56,10 @@ static bool is_discovery(const struct net_stack *stack, const struct ip_packet *
             packet->payload[0] == ICMPV6_NEIGHBOUR_ADVERTISEMENT);
 }
 
-static bool reassemble(struct net_stack *stack, struct ip_packet *packet, uint64_t now)
+static bool reassemble(struct net_stack *stack, const struct net_frame *frame,
+                       struct ip_packet *packet, uint64_t now)
 {
-    return reassembly_add(stack->reassembly, packet, now) &&
+    return fragment_receive(stack, frame, packet, now) &&
            (stack->v4 || accept_ip(stack, ipv6_skip_extensions(packet), false));
 }
 
@@ -98,7 +99,7 @@ static bool receive_ip(struct net_stack *stack, const struct net_frame *frame,
         return false;
     if (!ip_is_unicast(&packet.source))
         return net_count(stack, NET_RX_BAD_IP);
-    if (ip_is_fragment(&packet) && !reassemble(stack, &packet, now))
+    if (ip_is_fragment(&packet) && !reassemble(stack, frame, &packet, now))
         return false;
     if (packet.protocol == PROTOCOL_ESP)
         return esp_receive(stack, &packet, now, &datagram->flow) &&

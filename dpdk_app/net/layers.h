@@ -52,6 +52,10 @@ static inline bool checksum_was_left_to_offload(struct net_stack *stack,
     return true;
 }
 
+/* As reassembly_add(). */
+bool fragment_receive(struct net_stack *stack, const struct net_frame *frame,
+                      struct ip_packet *packet, uint64_t now);
+
 /* `back`, like the flow that `datagram` comes with, is the way to the sender. */
 bool udp_receive(struct net_stack *stack, const struct ip_packet *packet, bool verified,
                  struct net_datagram *datagram);

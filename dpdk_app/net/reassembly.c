@@ -110,6 +110,11 @@ static void give_up(struct reassembly *table, struct datagram *datagram, enum ne
     release(table, datagram);
 }
 
+bool reassembly_is_empty(const struct reassembly *table)
+{
+    return TAILQ_EMPTY(&table->by_age);
+}
+
 void reassembly_expire(struct reassembly *table, uint64_t now)
 {
     while (!TAILQ_EMPTY(&table->by_age) && TAILQ_FIRST(&table->by_age)->deadline <= now)

@@ -36,6 +36,8 @@ void reassembly_tell_losses(struct reassembly *table, reassembly_loss *lost, voi
  */
 bool reassembly_add(struct reassembly *table, struct ip_packet *packet, uint64_t now);
 
+bool reassembly_is_empty(const struct reassembly *table);
+
 /* Gives up the datagrams whose time is over. */
 void reassembly_expire(struct reassembly *table, uint64_t now);
 

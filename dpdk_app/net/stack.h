@@ -52,6 +52,8 @@ struct net_stack {
     bool v4;
     checksum_function *sum;
     struct reassembly *reassembly;
+    struct ip_packet waiting; /* a first fragment that is still in its frame, if it has a payload */
+    size_t room_after_waiting;
     struct esp *esp; /* NULL without IPsec */
     uint8_t *lent;
     uint32_t next_id; /* the stacks of a port take turns, so that their IP identifiers differ */
@@ -65,6 +67,7 @@ struct net_stack {
 struct net_frame {
     const uint8_t *bytes;
     size_t length;
+    size_t capacity;       /* of its buffer, if that is ours to write until net_end_burst(); or 0 */
     uint16_t stripped_tag; /* the 802.1Q tag that the port took out, or 0 */
     bool ip_verified;      /* the port found this checksum right */
     bool transport_verified;
@@ -84,6 +87,9 @@ void net_free(struct net_stack *stack);
 /* True if the frame gives a datagram for us, which lasts as the frame does, until the next call. */
 bool net_receive(struct net_stack *stack, const struct net_frame *frame, uint64_t now,
                  struct net_datagram *datagram);
+
+/* Call it before the buffers of frames with a `capacity` are given back. */
+void net_end_burst(struct net_stack *stack, uint64_t now);
 
 /* Asks for the next hop and ends time-outs. Call it every few milliseconds. */
 void net_tick(struct net_stack *stack, uint64_t now);

@@ -181,6 +181,7 @@ static inline struct net_frame frame_of(struct link *link, struct rte_mbuf *mbuf
     struct net_frame frame = {
         .bytes = rte_pktmbuf_mtod(mbuf, const uint8_t *),
         .length = mbuf->data_len,
+        .capacity = (size_t)mbuf->buf_len - mbuf->data_off,
         .stripped_tag = flags & RTE_MBUF_F_RX_VLAN_STRIPPED ? mbuf->vlan_tci : 0,
         .ip_verified = (flags & RTE_MBUF_F_RX_IP_CKSUM_MASK) == RTE_MBUF_F_RX_IP_CKSUM_GOOD,
         .transport_verified = (flags & RTE_MBUF_F_RX_L4_CKSUM_MASK) == RTE_MBUF_F_RX_L4_CKSUM_GOOD,
@@ -188,6 +189,7 @@ static inline struct net_frame frame_of(struct link *link, struct rte_mbuf *mbuf
     };
     if (unlikely(frame.length == link->cut_length && link->cut_length != 0)) {
         frame.maybe_truncated = true;
+        frame.capacity = 0;
         link->port->driver->recover(link->port, link->queue, &frame);
     }
     return frame;
@@ -266,6 +268,7 @@ static void handle_burst(struct link *link, struct rte_mbuf **mbufs, unsigned co
             receiver->datagram(receiver->context, &datagram.flow, datagram.payload);
         drop_other_segments(mbufs[i]);
     }
+    net_end_burst(&link->stack, now);
     rte_mempool_put_bulk(link->pool, (void **)mbufs, count);
 }
 

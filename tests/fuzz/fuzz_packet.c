@@ -8,6 +8,8 @@
 #include "tests/fuzz/require.h"
 
 #define BUFFER_SIZE 2048
+#define BURST 4
+#define ROOM 1024
 #define OUR_MAC UINT64_C(0x020000000001)
 
 enum setting {
@@ -22,7 +24,8 @@ enum hint {
     HINT_TAG = 1,
     HINT_VERIFIED = 2,
     HINT_TRUNCATED = 4,
-    HINT_LATER = 8
+    HINT_LATER = 8,
+    HINT_BURST_GOES_ON = 16 /* its buffer has room, and lasts until a frame without this */
 };
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
@@ -31,6 +34,8 @@ static struct net_stack stack;
 static uint8_t buffers[2][NET_HEADROOM + BUFFER_SIZE]; /* a datagram's first frame, and the rest */
 static unsigned reserved;
 static unsigned sent;
+static uint8_t *burst[BURST];
+static unsigned in_burst;
 
 static uint8_t *next_buffer(void *context)
 {
@@ -92,11 +97,20 @@ static void start(uint8_t settings, struct net_next_hop *next_hop)
         stack.sum = sum_that_holds;
 }
 
+static void end_burst(uint64_t now)
+{
+    net_end_burst(&stack, now);
+    while (in_burst)
+        free(burst[--in_burst]);
+}
+
 static void receive(const uint8_t *bytes, size_t length, uint8_t hints, uint64_t now)
 {
-    uint8_t *copy = memcpy(malloc(length), bytes, length);
+    size_t room = hints & HINT_BURST_GOES_ON ? ROOM : 0;
+    uint8_t *copy = burst[in_burst++] = memcpy(malloc(length + room), bytes, length);
     struct net_frame frame = {.bytes = copy,
                               .length = length,
+                              .capacity = room ? length + room : 0,
                               .stripped_tag = hints & HINT_TAG ? 7 : 0,
                               .ip_verified = hints & HINT_VERIFIED,
                               .transport_verified = hints & HINT_VERIFIED,
@@ -111,7 +125,8 @@ static void receive(const uint8_t *bytes, size_t length, uint8_t hints, uint64_t
         memcpy(net_buffer(&stack, payload.len > BUFFER_SIZE, &size), payload.ptr, payload.len);
         (udp ? net_send_udp : net_send_tcp)(&stack, &datagram.flow, payload.len);
     }
-    free(copy);
+    if (!room || in_burst == BURST)
+        end_burst(now);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -131,6 +146,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         net_tick(&stack, now);
         at += length;
     }
+    end_burst(now);
     net_free(&stack);
     return 0;
 }
