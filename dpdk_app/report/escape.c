@@ -1,11 +1,10 @@
 #include "dpdk_app/report/escape.h"
 
-#include <emmintrin.h>
+#include "sipcore/chunk.h"
 
 #define REPLACEMENT_CHARACTER 0xfffd
 #define BYTE_FORMAT "\\x%02x"
 #define BYTE_WIDTH 4
-#define VECTOR sizeof(__m128i)
 
 /* Decodes the character at the start of `text`, and returns its length; 0 if it is not UTF-8. */
 static size_t decode_utf8(struct text text, uint32_t *code)
@@ -72,40 +71,36 @@ static char *put_character(char *out, struct character c)
     return out;
 }
 
-static bool is_plain_vector(const char *bytes)
+/* How many leading bytes need no escape. */
+static size_t plain_span(__m128i chunk)
 {
-    __m128i v = _mm_loadu_si128((const __m128i *)bytes);
-    /* With 1 added, the printable bytes are those over a blank as signed numbers. */
-    __m128i printable = _mm_cmpgt_epi8(_mm_add_epi8(v, _mm_set1_epi8(1)), _mm_set1_epi8(' '));
-    __m128i special =
-        _mm_or_si128(_mm_cmpeq_epi8(v, _mm_set1_epi8('"')), _mm_cmpeq_epi8(v, _mm_set1_epi8('\\')));
-    return _mm_movemask_epi8(_mm_andnot_si128(special, printable)) == 0xffff;
+    static const struct byte_set plain = {" !#[]~"};
+    return chunk_span(chunk, load_16(plain.ranges));
 }
 
-/* Whether a text that is not empty needs no escape, as most do not. */
-static bool is_plain(struct text text)
+/* Returns how many leading bytes need no escape: for most texts, all. It may copy more. */
+static size_t copy_plain(char *out, struct text text)
 {
-    if (text.len < VECTOR) {
-        char padded[VECTOR];
-        memset(padded, ' ', sizeof padded);
-        return is_plain_vector(memcpy(padded, text.ptr, text.len));
+    if (text.len < CHUNK) {
+        memcpy(out, text.ptr, text.len);
+        return plain_span(load_up_to_16(text.ptr, text.len));
     }
-    for (size_t i = 0; i + VECTOR < text.len; i += VECTOR) {
-        if (!is_plain_vector(text.ptr + i))
-            return false;
+    for (size_t next = 0;; next += CHUNK) {
+        size_t at = next + CHUNK < text.len ? next : text.len - CHUNK;
+        memcpy(out + at, text.ptr + at, CHUNK);
+        size_t span = plain_span(load_16(text.ptr + at));
+        if (span < CHUNK || at + CHUNK == text.len)
+            return at + span;
     }
-    return is_plain_vector(text.ptr + text.len - VECTOR);
 }
 
 char *escape_json(char *out, struct text text)
 {
     *out++ = '"';
-    if (text.len && is_plain(text)) {
-        out = mempcpy(out, text.ptr, text.len);
-    } else {
-        while (text.len)
-            out = put_character(out, take_character(&text));
-    }
+    size_t plain = text.len ? copy_plain(out, text) : 0;
+    out += plain;
+    for (text = text_skip(text, plain); text.len;)
+        out = put_character(out, take_character(&text));
     *out++ = '"';
     return out;
 }

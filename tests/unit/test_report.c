@@ -63,6 +63,30 @@ static void any_bytes_make_a_json_string(void **state)
     }
 }
 
+static void json_escapes_a_byte_at_any_place_in_a_text_of_any_length(void **state)
+{
+    (void)state;
+    static const char plain[] = " !#[]~0123456789abcdefghijklmnopqrstuvwxyz";
+    static const char *const escapes[][2] = {{"\"", "\\\""},
+                                             {"\\", "\\\\"},
+                                             {"\x1f", "\\u001f"},
+                                             {"\x7f", "\\u007f"},
+                                             {"\x80", "\\ufffd"}};
+    for (int length = 1; length < (int)sizeof plain; length++) {
+        for (int at = 0; at < length; at++) {
+            for (size_t i = 0; i < COUNT_OF(escapes); i++) {
+                char bytes[sizeof plain];
+                char expected[2 * sizeof plain];
+                memcpy(bytes, plain, sizeof plain);
+                bytes[at] = escapes[i][0][0];
+                snprintf(expected, sizeof expected, "\"%.*s%s%.*s\"", at, plain, escapes[i][1],
+                         length - at - 1, plain + at + 1);
+                assert_escapes((struct text){bytes, (size_t)length}, expected);
+            }
+        }
+    }
+}
+
 static struct report *report_failures(const struct settings *settings, unsigned count)
 {
     struct report *report = report_open(settings, &catalogue, ROLE_SS, &(struct problem){""});
@@ -174,6 +198,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(json_keeps_utf8_and_escapes_the_rest),
+        cmocka_unit_test(json_escapes_a_byte_at_any_place_in_a_text_of_any_length),
         cmocka_unit_test(any_bytes_make_a_json_string),
         cmocka_unit_test(files_hold_the_outcomes),
         cmocka_unit_test(a_full_disk_drops_lines_but_no_count),
