@@ -2,6 +2,8 @@
 #include "sipcore/writer.h"
 #include "tests/unit/parse_rig.h"
 
+#include <stdio.h>
+
 static struct sip_message m;
 static char bytes[2 * SIP_MAX_MESSAGE];
 
@@ -268,6 +270,22 @@ static void skim_takes_the_usual_spellings_and_declines_the_others(void **state)
     }
 }
 
+static void skim_sees_a_late_via_wherever_its_line_begins(void **state)
+{
+    (void)state;
+    static struct sip_message skimmed;
+    char text[1024];
+
+    for (int padding = 1; padding <= 130; padding++) {
+        for (int body = 0; body <= 100; body += 100) {
+            snprintf(text, sizeof text, A_HEAD "X: %0*d\r\nY: b\r\n\r\n%.*d", padding, 0, body, 0);
+            assert_true(sip_skim(&skimmed, before_guard(text_of(text))));
+            *strstr(text, "Y: b") = 'v';
+            assert_false(sip_skim(&skimmed, before_guard(text_of(text))));
+        }
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -282,6 +300,7 @@ int main(void)
         cmocka_unit_test(malformed_request_is_answerable_if_its_essentials_are_safe_to_echo),
         cmocka_unit_test(limits_are_exact),
         cmocka_unit_test(skim_takes_the_usual_spellings_and_declines_the_others),
+        cmocka_unit_test(skim_sees_a_late_via_wherever_its_line_begins),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
