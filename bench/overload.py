@@ -22,9 +22,9 @@ ROWS_TO_RECOVER = 1  # after the load falls, for the calls that are queued by th
 
 
 class CallsFailed(Void):
-    def __init__(self, ss: Imss) -> None:
+    def __init__(self, ss: Imss, calls: int) -> None:
         super().__init__(f"conforming UEs failed in overload\n{ss.describe()}")
-        self.calls = ss.counts()["fail"]
+        self.calls = calls
 
 
 def percent_passed_after(ue: Imss, flood: float) -> float:
@@ -62,7 +62,7 @@ def three_phases(rig: Rig, lab: Lab, ss: Imss, *best_flags: object) -> list[floa
                     "--stats-period", as_time(ROW_TIME), seconds=3 * phase)
     ss.stop_at_once()
     if ss.counts().get("fail"):
-        raise CallsFailed(ss)
+        raise CallsFailed(ss, ss.counts()["fail"])
     return [mean(bests), mean(map(readings.starts_per_second, floods)),
             mean(map(completed, floods)),
             percent_passed_after(falling, 3 * mean(bests) * phase)]
@@ -81,7 +81,7 @@ def figures(rig: Rig, limit: str, run: Callable[[Lab], list[float]]) -> list[Fig
             raise
 
     bests, offered, completed, recovered = rig.columns(run_and_count_fails)
-    best = Figure(f"An SS limited by {limit}, at its best", "calls/s", bests)
+    best = Figure(f"Best of an SS limited by {limit}", "calls/s", bests)
     return [best,
             Figure("  offered in overload", "calls/s", offered, best, "3x", in_turns=True),
             Figure("  completed in overload", "calls/s", completed, best, "0.8x", in_turns=True),

@@ -5,7 +5,7 @@ SOAK_FLAGS ?=
 .PHONY: bench soak guard
 bench:
 	@$(PACKAGES) install build bench
-	@$(MAKE) $(PARALLEL) $(BUILD)/imss $(BUILD)/bench/parse $(BUILD)/bench/esp_libraries
+	@$(MAKE) $(PARALLEL) $(BUILD)/imss $(addprefix $(BUILD)/bench/,parse esp_libraries flood)
 	@$(PYTHON) -m bench --json $(BUILD)/bench.json $(BENCH_FLAGS)
 
 soak:
@@ -21,6 +21,7 @@ guard:
 $(BUILD)/bench/engine_calls: %: %.o $(BUILD)/libsupport.a $(ARCHIVES)
 	@$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ -lcmocka $(LIBS)
 
-$(BUILD)/bench/esp_libraries.o: LAYER_CFLAGS = $(DPDK_CFLAGS)
-$(BUILD)/bench/esp_libraries: %: %.o $(ARCHIVES)
-	@$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(DPDK_LIBS) $(LIBS)
+$(BUILD)/bench/esp_libraries.o $(BUILD)/bench/flood.o: LAYER_CFLAGS = $(DPDK_CFLAGS)
+$(BUILD)/bench/flood: $(BUILD)/bench/flood_ue.o
+$(BUILD)/bench/esp_libraries $(BUILD)/bench/flood: %: %.o $(ARCHIVES)
+	@$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(ARCHIVES) $(DPDK_LIBS) $(LIBS)
