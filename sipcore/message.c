@@ -3,6 +3,7 @@
 #include "sipcore/lex.h"
 #include "sipcore/message_parts.h"
 #include "sipcore/message_usual.h"
+#include "sipcore/skim.h"
 
 /* What every message has, and every response echoes. */
 static const struct {
@@ -246,16 +247,14 @@ enum sip_parse_result sip_parse(struct sip_message *m, struct text datagram, enu
     return m->error.cause ? SIP_MALFORMED : SIP_PARSED;
 }
 
-bool sip_skim(struct sip_message *m, struct text datagram)
+bool sip_decode_skimmed(struct sip_message *m, const struct sip_skim *skim)
 {
-    begin(m, datagram);
+    begin(m, skim->raw);
     m->body = m->excess = NO_TEXT;
-    return datagram.len <= SIP_MAX_MESSAGE && sip_index_essentials(m);
-}
-
-bool sip_decode_skimmed(struct sip_message *m)
-{
-    sip_read_start_line(m, sip_line_before(m, m->raw.ptr, m->raw.ptr + m->line_ends[0]));
+    for (const struct sip_header *h = skim->headers; h < skim->headers + skim->header_count; h++)
+        sip_add_header(m, ++m->header_count, h->id, h->name_at, h->value_at,
+                       (size_t)h->value_at + h->value_len);
+    sip_read_start_line(m, (struct text){skim->raw.ptr, skim->start_line_len});
     decode_essentials(m);
     return !m->error.cause;
 }

@@ -144,15 +144,6 @@ enum sip_parse_result {
  */
 enum sip_parse_result sip_parse(struct sip_message *m, struct text datagram, enum scan_width width);
 
-/*
- * Finds only what a refusal needs: Via, From, To, Call-ID and CSeq. The message then has no other
- * header and no body. False if one is missing or not printable ASCII, if a Via may follow them, or
- * if a line as far as the last of them is folded.
- */
-bool sip_skim(struct sip_message *m, struct text datagram);
-/* Decodes those and the start line, as sip_parse() would. False if one is wrong. */
-bool sip_decode_skimmed(struct sip_message *m);
-
 /* Trimmed. It may hold folded line ends. */
 static inline struct text sip_header_value(const struct sip_message *m, unsigned index)
 {

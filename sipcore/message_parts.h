@@ -57,7 +57,4 @@ void sip_read_start_line(struct sip_message *m, struct text line);
 /* Indexes the lines after the first. Returns where the body starts; NULL if no empty line came. */
 const char *sip_index_headers(struct sip_message *m);
 
-/* For sip_skim(), with no scan. Of the line ends it notes the first. */
-bool sip_index_essentials(struct sip_message *m);
-
 #endif

@@ -101,6 +101,8 @@ static bool receive_ip(struct net_stack *stack, const struct net_frame *frame,
         return net_count(stack, NET_RX_BAD_IP);
     if (ip_is_fragment(&packet) && !reassemble(stack, frame, &packet, now))
         return false;
+    /* With IPsec, a message may change the SAs that the next frame needs. */
+    datagram->can_wait = frame->capacity && !packet.in_table && !stack->esp;
     if (packet.protocol == PROTOCOL_ESP)
         return esp_receive(stack, &packet, now, &datagram->flow) &&
                deliver(stack, &packet, false, datagram);

@@ -162,6 +162,7 @@ void instance_free(struct engine *engine, struct instance *instance)
 void engine_tick(struct engine *engine, uint64_t now)
 {
     engine->now = now;
+    engine->foresight.count = 0;
     struct timer *timer;
     for (unsigned i = 0; i < TIMERS_PER_TICK && (timer = timer_wheel_pop(&engine->wheel, now)); i++)
         instance_wake(engine, (struct instance *)timer);

@@ -81,14 +81,56 @@ static bool is_ack_of_turning_away(const struct engine *engine, struct text data
            text_find(datagram, MARK(engine));
 }
 
+static bool skim_invite(struct sip_skim *skim, struct text datagram)
+{
+    return next_are(datagram.ptr, text_end(datagram), TEXT("INVITE ")) && sip_skim(skim, datagram);
+}
+
+/* A prefetch that misses the TLB stalls the CPU, so they are made together, and overlap. */
+void engine_foresee(struct engine *engine, const struct text *datagrams, size_t count)
+{
+    struct foresight *ahead = &engine->foresight;
+    uint64_t keys[MOST_FORESEEN];
+    unsigned found = 0;
+
+    if (engine->admission != REFUSE_OVERLOADED)
+        count = 0;
+    for (size_t i = 0; i < count && found < MOST_FORESEEN; i++) {
+        if (skim_invite(&ahead->skims[found], datagrams[i])) {
+            keys[found] = key_of_call(ahead->skims[found].call_id);
+            found++;
+        }
+    }
+    for (unsigned i = 0; i < found; i++)
+        engine_prefetch(engine, keys[i]);
+    ahead->next = 0;
+    ahead->count = found;
+}
+
+static const struct sip_skim *take_foreseen(struct foresight *ahead, struct text datagram)
+{
+    if (ahead->next >= ahead->count)
+        return NULL;
+    struct text next = ahead->skims[ahead->next].raw;
+    bool is_next = next.ptr == datagram.ptr && next.len == datagram.len;
+    return is_next ? &ahead->skims[ahead->next++] : NULL;
+}
+
 static bool skim_new_call(struct engine *engine, struct text datagram)
 {
     struct sip_message *m = &engine->evidence.message;
-    if (engine->admission != REFUSE_OVERLOADED ||
-        !next_are(datagram.ptr, text_end(datagram), TEXT("INVITE ")) || !sip_skim(m, datagram))
+    struct sip_skim unforeseen;
+
+    if (engine->admission != REFUSE_OVERLOADED)
         return false;
-    engine_prefetch(engine, key_of_call(sip_value(m, SIP_H_CALL_ID)));
-    return sip_decode_skimmed(m) && !m->to.tag.ptr;
+    const struct sip_skim *skim = take_foreseen(&engine->foresight, datagram);
+    if (!skim) {
+        if (!skim_invite(&unforeseen, datagram))
+            return false;
+        skim = &unforeseen;
+        engine_prefetch(engine, key_of_call(skim->call_id));
+    }
+    return sip_decode_skimmed(m, skim) && !m->to.tag.ptr;
 }
 
 int shed(struct engine *engine, const struct flow *flow, struct text datagram, uint64_t now)

@@ -6,16 +6,25 @@
 #include "procedures/engine.h"
 #include "procedures/run/media_index.h"
 #include "procedures/run/recording.h"
+#include "sipcore/skim.h"
 #include "sipcore/tombstones.h"
 
 #define STUCK_AFTER_WAIVER "the call could not go on after a waived violation"
 
 #define ENGINE_MAX_PLANS 8
 #define REFUSAL_MARK_LENGTH 16
+#define MOST_FORESEEN 16
 
 struct plan_use {
     const struct plan *plan;
     uint32_t instances;
+};
+
+/* INVITEs that engine_foresee() has skimmed. Those from `next` on have yet to come. */
+struct foresight {
+    unsigned next;
+    unsigned count;
+    struct sip_skim skims[MOST_FORESEEN];
 };
 
 struct engine {
@@ -51,6 +60,7 @@ struct engine {
     char source_ip[IP_TEXT_SIZE];
     struct evidence evidence;
 
+    struct foresight foresight;
     char body[SIP_MAX_MESSAGE]; /* of the message being written */
     char scratch[SIP_MAX_MESSAGE];
     struct sip_message own; /* one of ours, parsed again */

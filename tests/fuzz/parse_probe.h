@@ -9,6 +9,7 @@
 #include "sipcore/grammar.h"
 #include "sipcore/lex.h"
 #include "sipcore/sdp.h"
+#include "sipcore/skim.h"
 #include "sipcore/uri.h"
 
 struct probe {
@@ -247,9 +248,11 @@ static inline void probe_skim(struct probe *p, struct text datagram)
     static const enum sip_header_id singles[] = {SIP_H_FROM, SIP_H_TO, SIP_H_CALL_ID, SIP_H_CSEQ};
     static struct sip_message skimmed;
     static struct sip_message whole;
+    struct sip_skim skim;
 
-    if (!sip_skim(&skimmed, datagram) || !sip_decode_skimmed(&skimmed))
+    if (!sip_skim(&skim, datagram) || !sip_decode_skimmed(&skimmed, &skim))
         return;
+    PROBE_HOLDS(p, same_slice(skim.call_id, skimmed.call_id));
     for (unsigned i = 1; i <= skimmed.header_count; i++)
         for (struct text t = sip_header_value(&skimmed, i); t.len; t = text_skip(t, 1))
             PROBE_HOLDS(p, t.ptr[0] >= ' ' && t.ptr[0] <= '~');

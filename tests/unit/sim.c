@@ -285,8 +285,11 @@ static void deliver(struct sim *sim, struct sim_packet *packet)
     int shard = (int)(packet->order % sim->options.shards);
     for (unsigned hops = 0; shard != ENGINE_TAKEN; hops++) {
         must(hops < 2 ? sim : NULL, "a packet was handed on twice");
-        shard = engine_receive(sim->ends[packet->to][shard].engine, &packet->flow,
-                               (struct text){packet->bytes, packet->length}, sim->now);
+        struct engine *engine = sim->ends[packet->to][shard].engine;
+        struct text datagram = {packet->bytes, packet->length};
+        if (packet->order % 3) /* a hint may be left out */
+            engine_foresee(engine, &datagram, 1);
+        shard = engine_receive(engine, &packet->flow, datagram, sim->now);
     }
     free(packet);
 }

@@ -1,4 +1,5 @@
 #include "sipcore/message_names.h"
+#include "sipcore/skim.h"
 #include "sipcore/writer.h"
 #include "tests/unit/parse_rig.h"
 
@@ -232,6 +233,7 @@ static void limits_are_exact(void **state)
 }
 
 #define AFTER_A_VIA(lines) A_REQUEST_LINE A_VIA lines A_FROM A_TO A_CALL_ID A_CSEQ "\r\n"
+#define SEVEN_VIAS A_VIA A_VIA A_VIA A_VIA A_VIA A_VIA A_VIA
 
 static void skim_takes_the_usual_spellings_and_declines_the_others(void **state)
 {
@@ -245,6 +247,8 @@ static void skim_takes_the_usual_spellings_and_declines_the_others(void **state)
         {AFTER_A_VIA("Route: <sip:r>\r\nVIA: SIP/2.0/TCP b\r\nv: SIP/2.0/TCP c\r\n"), 7},
         {AFTER_A_VIA("X: caf\xc3\xa9\nVia: SIP/2.0/TCP b\r\n"), 6},
         {A_REQUEST_LINE A_VIA "f: <sip:a@b>;tag=1\r\nt: <sip:c@d>\r\ni: x\r\n" A_CSEQ "\r\n", 5},
+        {AFTER_A_VIA(SEVEN_VIAS), SKIM_MAX_HEADERS},
+        {AFTER_A_VIA(SEVEN_VIAS A_VIA), 0},
         {AFTER_A_VIA("Via:SIP/2.0/TCP b\r\n"), 0},
         {AFTER_A_VIA("Via : SIP/2.0/TCP b\r\n"), 0},
         {AFTER_A_VIA("Via: SIP/2.0/TCP b\r\n ;branch=2\r\n"), 0},
@@ -261,10 +265,11 @@ static void skim_takes_the_usual_spellings_and_declines_the_others(void **state)
         {A_HEAD, 0},
     };
     static struct sip_message skimmed;
+    struct sip_skim skim;
 
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        bool taken = sip_skim(&skimmed, before_guard(text_of(cases[i].head))) &&
-                     sip_decode_skimmed(&skimmed);
+        bool taken = sip_skim(&skim, before_guard(text_of(cases[i].head))) &&
+                     sip_decode_skimmed(&skimmed, &skim);
         if ((taken ? skimmed.header_count : 0) != cases[i].headers)
             fail_msg("misread:\n%s", cases[i].head);
     }
@@ -273,15 +278,15 @@ static void skim_takes_the_usual_spellings_and_declines_the_others(void **state)
 static void skim_sees_a_late_via_wherever_its_line_begins(void **state)
 {
     (void)state;
-    static struct sip_message skimmed;
+    struct sip_skim skim;
     char text[1024];
 
     for (int padding = 1; padding <= 130; padding++) {
         for (int body = 0; body <= 100; body += 100) {
             snprintf(text, sizeof text, A_HEAD "X: %0*d\r\nY: b\r\n\r\n%.*d", padding, 0, body, 0);
-            assert_true(sip_skim(&skimmed, before_guard(text_of(text))));
+            assert_true(sip_skim(&skim, before_guard(text_of(text))));
             *strstr(text, "Y: b") = 'v';
-            assert_false(sip_skim(&skimmed, before_guard(text_of(text))));
+            assert_false(sip_skim(&skim, before_guard(text_of(text))));
         }
     }
 }

@@ -1,8 +1,13 @@
 /* Finds the five headers that a response echoes (RFC 3261 8.2.6.2), and reads no further. */
-#include "sipcore/lex.h"
-#include "sipcore/message_parts.h"
+#include "sipcore/skim.h"
 
-#define ESSENTIALS 5
+#include "sipcore/lex.h"
+
+_Static_assert(SIP_HEADER_IDS <= 64, "a set of headers is one word");
+
+#define BIT(id) (UINT64_C(1) << (id))
+#define ALL_FIVE \
+    (BIT(SIP_H_VIA) | BIT(SIP_H_FROM) | BIT(SIP_H_TO) | BIT(SIP_H_CALL_ID) | BIT(SIP_H_CSEQ))
 
 /* Without its CRLF. Absent if it has none, or has a byte that is not printable ASCII. */
 ALWAYS_INLINE struct text line_at(const char *at, const char *end)
@@ -64,15 +69,19 @@ static bool may_have_via(const char *at, const char *end)
 }
 
 /* Each of these returns where the next line begins, or NULL to decline the message. */
-ALWAYS_INLINE const char *take_header(struct sip_message *m, const char *at, struct opening opening)
+ALWAYS_INLINE const char *take_header(struct sip_skim *skim, const char *at, struct opening opening)
 {
-    struct text value = line_at(at + opening.len, text_end(m->raw));
+    struct text value = line_at(at + opening.len, text_end(skim->raw));
     if (!value.len || value.ptr[0] == ' ' || text_end(value)[-1] == ' ' ||
-        m->header_count == SIP_MAX_HEADERS)
+        skim->header_count == SKIM_MAX_HEADERS)
         return NULL;
-    size_t value_at = (size_t)(value.ptr - m->raw.ptr);
-    sip_add_header(m, ++m->header_count, opening.id, value_at - opening.len, value_at,
-                   value_at + value.len);
+    skim->headers[skim->header_count++] =
+        (struct sip_header){.name_at = (uint16_t)(at - skim->raw.ptr),
+                            .value_at = (uint16_t)(value.ptr - skim->raw.ptr),
+                            .value_len = (uint16_t)value.len,
+                            .id = (uint8_t)opening.id};
+    if (opening.id == SIP_H_CALL_ID)
+        skim->call_id = value;
     return text_end(value) + 2;
 }
 
@@ -85,22 +94,24 @@ ALWAYS_INLINE const char *pass_over(const char *at, const char *end)
     return at < end ? at + 1 : NULL;
 }
 
-bool sip_index_essentials(struct sip_message *m)
+bool sip_skim(struct sip_skim *skim, struct text datagram)
 {
-    const char *end = text_end(m->raw);
-    struct text start_line = line_at(m->raw.ptr, end);
+    const char *end = text_end(datagram);
+    struct text start_line = line_at(datagram.ptr, end);
 
-    if (!start_line.len)
+    if (!start_line.len || datagram.len > SIP_MAX_MESSAGE)
         return false;
-    m->line_ends[0] = (uint16_t)(start_line.len + 1);
+    skim->raw = datagram;
+    skim->start_line_len = (uint16_t)start_line.len;
+    skim->header_count = 0;
     const char *at = text_end(start_line) + 2;
-    for (unsigned found = 0; at && at < end;) {
+    for (uint64_t found = 0; at && at < end;) {
         struct opening opening;
-        if (found == ESSENTIALS)
+        if (found == ALL_FIVE)
             return *at != ' ' && *at != '\t' && !may_have_via(at, end);
         if (read_opening(text_between(at, end), &opening)) {
-            found += !m->first[opening.id];
-            at = take_header(m, at, opening);
+            found |= BIT(opening.id);
+            at = take_header(skim, at, opening);
         } else {
             at = pass_over(at, end);
         }
