@@ -45,6 +45,12 @@ static inline bool ip_is_fragment(const struct ip_packet *packet)
     return (packet->more_fragments | packet->fragment_offset) != 0;
 }
 
+/* It is not empty, and only the last of a datagram may end between two units. */
+static inline bool ip_fragment_is_sound(const struct ip_packet *packet)
+{
+    return packet->length > 0 && (!packet->more_fragments || packet->length % FRAGMENT_UNIT == 0);
+}
+
 /* In one store, since a load that spans several has to wait until they reach the cache. */
 static inline void ipv4_load_address(struct ip_address *ip, const uint8_t *field)
 {

@@ -252,7 +252,7 @@ static bool is_complete(const struct datagram *datagram)
 bool reassembly_add(struct reassembly *table, struct ip_packet *packet, uint64_t now)
 {
     counter_add(&table->counts[NET_RX_FRAGMENTS], 1);
-    if (packet->length == 0 || (packet->more_fragments && packet->length % FRAGMENT_UNIT != 0)) {
+    if (!ip_fragment_is_sound(packet)) {
         counter_add(&table->counts[NET_RX_BAD_FRAGMENT], 1);
         return false;
     }
