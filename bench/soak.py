@@ -50,13 +50,20 @@ def main() -> int:
     planted = summary["ue"]["planted"]
     left = sum(side["memory"]["final_instance_bytes"] for side in (summary, summary["ue"]))
     growth = max(sizes[WARM_UP_SAMPLES:]) / sizes[WARM_UP_SAMPLES - 1] - 1
-    right = broken <= {FAULT} and counts == {"pass": counts.get("pass"), "fail": planted}
+    refused = summary["tester_drops"]["refused_full"]
+    right = (broken <= {FAULT} and counts.get("inconc", 0) == refused and "error" not in counts
+             and planted - refused <= counts.get("fail", 0) <= planted)
     print(f"Verdicts {counts} with {planted} faults planted: {'right' if right else 'WRONG'}")
     for reason, count in summary["reasons"].items():
         print(f"  {count} not judged: {reason}")
     print(f"Load {summary['workers'][0]['load']:.0%}; {left} bytes of instances left at the end")
     print(f"Memory grew by {growth:.2%} after the warm-up; {ALLOWED_GROWTH:.0%} is allowed")
-    return 0 if right and not left and growth <= ALLOWED_GROWTH else 1
+    if refused:
+        print(f"This run does not count: the SS fell behind and refused {refused} calls, and "
+              f"{summary['ue']['starts']['late']} starts were over 100 ms late. Lower --rate if "
+              "the load was high. If not, the machine stalled: use a quieter one.")
+    is_flat = not left and growth <= ALLOWED_GROWTH
+    return 0 if right and is_flat and planted and not refused else 1
 
 
 if __name__ == "__main__":
