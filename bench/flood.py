@@ -11,7 +11,6 @@ from bench.figure import Figure
 from bench.rig import CPUS, LONGEST_RUN, Rig, Void
 from tests.testbed.imss import BINARY, VERDICTS, Imss
 from tests.testbed.lab import Lab
-from tests.testbed.network import SS_ADDRESS
 
 PROGRAM = BINARY.parent / "bench/flood"
 TURNS_FOR_A_SECOND = 10  # they are short, so that a drift in the machine's speed hits all alike
@@ -62,8 +61,7 @@ def figures(rig: Rig, limit: str, place_control_thread: Callable[[Imss], None],
     turns = max(1, round(TURNS_FOR_A_SECOND * rig.seconds))
 
     def run(lab: Lab) -> list[float]:
-        ss = lab.imss("ss", "--memif", lab.folder / "memif", "--ip", SS_ADDRESS[4].cidr,
-                      "--cpus", CPUS[0], reports=reports).wait_ready()
+        ss = lab.on_memif("ss", "--cpus", CPUS[0], reports=reports)
         place_control_thread(ss)
         (best, peak, after), completed = offer(lab, [AT_ONCE, "3x", "0.5x"], turns)
         ss.stop_at_once()

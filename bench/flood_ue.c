@@ -1,9 +1,9 @@
 #include "bench/flood_ue.h"
 
 #include "sipcore/echo.h"
+#include "sipcore/subscribers.h"
 
-#define DOMAIN "ims.mnc001.mcc001.3gppnetwork.org"
-#define CALLEE "sip:callee@" DOMAIN
+#define CALLEE "sip:callee@" HOME_DOMAIN
 #define SS_HOST FLOOD_SS_IP ":5060"
 #define UE_HOST FLOOD_UE_IP ":5060"
 #define MMTEL "+g.3gpp.icsi-ref=\"urn%3Aurn-7%3A3gpp-service.ims.icsi.mmtel\""
@@ -73,7 +73,7 @@ static void write_parties(struct writer *w, const struct request *r)
 {
     WRITE(w, "From: ");
     write_user(w, r->call);
-    WRITE(w, "@" DOMAIN ">;tag=from");
+    WRITE(w, "@" HOME_DOMAIN ">;tag=from");
     write_hex(w, r->call, CALL_DIGITS);
     write_line(w, TEXT("\r\nTo: "), r->to);
     WRITE(w, "Call-ID: ");

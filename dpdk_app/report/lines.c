@@ -7,6 +7,7 @@
 #define FIELD_SIZE ((size_t)32 + ESCAPED_JSON_SIZE(LINE_MAX_TEXT))
 #define LONGEST_LINE (FIELD_SIZE * 8 * (2 + OUTCOME_MAX_FINDINGS))
 
+/* Under -std=c11, gcc would not inline a plain mempcpy. */
 #define PUT(out, literal) ((char *)__builtin_mempcpy(out, "" literal, sizeof(literal) - 1))
 
 static char *put_text(char *out, struct text text)

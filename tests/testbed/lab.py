@@ -52,11 +52,12 @@ class Lab:
         return self.imss("ue", *wire.ue.port_flags, "--target", wire.ss.address.hostport, *flags,
                          prefix=wire.ue.prefix)
 
-    def on_memif(self, role: Literal["ss", "ue"], *flags: object) -> Imss:
+    def on_memif(self, role: Literal["ss", "ue"], *flags: object, reports: bool = True) -> Imss:
         """Starts one side of this lab's memif link, which needs no root. Start the SS first."""
         ss, ue = SS_ADDRESS[4], UE_ADDRESS[4]
         addresses = ["--ip", ss.cidr] if role == "ss" else ["--ip", ue.cidr, "--target", ss.ip]
-        started = self.imss(role, "--memif", self.folder / "memif", *addresses, *flags)
+        started = self.imss(role, "--memif", self.folder / "memif", *addresses, *flags,
+                            reports=reports)
         return started.wait_ready() if role == "ss" else started
 
     def sipp(self, host: Host, scenario: Path, *flags: object, calls: int,
