@@ -6,7 +6,7 @@ import time
 
 from bench.rig import as_time, new_lab
 from bench.security import protected_ues
-from tests.testbed.imss import EVERY_SCENARIO, mix_of
+from tests.testbed.imss import EVERY_SCENARIO, Json, mix_of
 
 SAMPLES = 20
 WARM_UP_SAMPLES = 5  # memory is mapped as it is first used
@@ -18,6 +18,15 @@ SCENARIOS = (*EVERY_SCENARIO, "video-call", "evs-call", "no-preconditions-call",
              "ss-hold-resume", "mt-call", "mt-hold-resume", "mt-call-ue-release")
 # They refresh their registrations all through the run.
 PROTECTED = (*protected_ues(50_000), "--transport", "mixed", "--expires", "1m")
+
+
+def verdicts_are_right(counts: dict[str, int], summary: Json) -> bool:
+    """Only a loss or a refusal by either simulator excuses an `inconc`, which may hide a fault."""
+    planted, unjudged = summary["ue"]["planted"], counts.get("inconc", 0)
+    losses = sum(side["tester_drops"]["total"] for side in (summary, summary["ue"]))
+    return (all(found["rule"] == FAULT for found in summary["violations"])
+            and "error" not in counts and unjudged <= losses
+            and planted - unjudged <= counts.get("fail", 0) <= planted)
 
 
 def main() -> int:
@@ -46,24 +55,21 @@ def main() -> int:
             return 1
         counts, summary = demo.counts(), demo.summary()
 
-    broken = {found["rule"] for found in summary["violations"]}
-    planted = summary["ue"]["planted"]
+    planted, unjudged = summary["ue"]["planted"], counts.get("inconc", 0)
     left = sum(side["memory"]["final_instance_bytes"] for side in (summary, summary["ue"]))
     growth = max(sizes[WARM_UP_SAMPLES:]) / sizes[WARM_UP_SAMPLES - 1] - 1
-    refused = summary["tester_drops"]["refused_full"]
-    right = (broken <= {FAULT} and counts.get("inconc", 0) == refused and "error" not in counts
-             and planted - refused <= counts.get("fail", 0) <= planted)
+    right = verdicts_are_right(counts, summary)
     print(f"Verdicts {counts} with {planted} faults planted: {'right' if right else 'WRONG'}")
     for reason, count in summary["reasons"].items():
         print(f"  {count} not judged: {reason}")
     print(f"Load {summary['workers'][0]['load']:.0%}; {left} bytes of instances left at the end")
     print(f"Memory grew by {growth:.2%} after the warm-up; {ALLOWED_GROWTH:.0%} is allowed")
-    if refused:
-        print(f"This run does not count: the SS fell behind and refused {refused} calls, and "
+    if right and unjudged:
+        print(f"This run does not count: the tester fell behind, {unjudged} calls are inconc, and "
               f"{summary['ue']['starts']['late']} starts were over 100 ms late. Lower --rate if "
               "the load was high. If not, the machine stalled: use a quieter one.")
     is_flat = not left and growth <= ALLOWED_GROWTH
-    return 0 if right and is_flat and planted and not refused else 1
+    return 0 if right and is_flat and planted and not unjudged else 1
 
 
 if __name__ == "__main__":

@@ -1,0 +1,32 @@
+"""The soak tells a tester that fell behind from one whose verdicts are wrong."""
+
+import pytest
+
+from bench.soak import FAULT, verdicts_are_right
+
+
+def summary(ss_losses=0, ue_losses=0, rule=FAULT):
+    return {"violations": [{"rule": rule}], "tester_drops": {"total": ss_losses},
+            "ue": {"planted": 10, "tester_drops": {"total": ue_losses}}}
+
+
+@pytest.mark.parametrize("counts, report", [
+    ({"fail": 10}, summary()),
+    ({"fail": 8, "inconc": 5}, summary(ss_losses=5)),
+    ({"fail": 8, "inconc": 5}, summary(ue_losses=5)),
+    ({"fail": 8, "inconc": 5}, summary(ss_losses=2, ue_losses=3)),
+])
+def test_right(counts, report):
+    assert verdicts_are_right(counts, report)
+
+
+@pytest.mark.parametrize("counts, report", [
+    ({"fail": 9}, summary()),
+    ({"fail": 11}, summary()),
+    ({"fail": 10}, summary(rule="C.21/2/timeout")),
+    ({"fail": 10, "error": 1}, summary()),
+    ({"fail": 10, "inconc": 5}, summary(ss_losses=4)),
+    ({"fail": 4, "inconc": 5}, summary(ue_losses=5)),
+])
+def test_wrong(counts, report):
+    assert not verdicts_are_right(counts, report)
