@@ -20,12 +20,20 @@ SCENARIOS = (*EVERY_SCENARIO, "video-call", "evs-call", "no-preconditions-call",
 PROTECTED = (*protected_ues(50_000), "--transport", "mixed", "--expires", "1m")
 
 
+def drops_of_both_sides(summary: Json, cause: str) -> int:
+    return sum(side["tester_drops"][cause] for side in (summary, summary["ue"]))
+
+
+def fell_behind(counts: dict[str, int], summary: Json) -> bool:
+    """A refused registration beside the load is not among the counts."""
+    return "inconc" in counts or drops_of_both_sides(summary, "refused_full") > 0
+
+
 def verdicts_are_right(counts: dict[str, int], summary: Json) -> bool:
     """Only a loss or a refusal by either simulator excuses an `inconc`, which may hide a fault."""
     planted, unjudged = summary["ue"]["planted"], counts.get("inconc", 0)
-    losses = sum(side["tester_drops"]["total"] for side in (summary, summary["ue"]))
     return (all(found["rule"] == FAULT for found in summary["violations"])
-            and "error" not in counts and unjudged <= losses
+            and "error" not in counts and unjudged <= drops_of_both_sides(summary, "total")
             and planted - unjudged <= counts.get("fail", 0) <= planted)
 
 
@@ -55,21 +63,22 @@ def main() -> int:
             return 1
         counts, summary = demo.counts(), demo.summary()
 
-    planted, unjudged = summary["ue"]["planted"], counts.get("inconc", 0)
+    planted = summary["ue"]["planted"]
     left = sum(side["memory"]["final_instance_bytes"] for side in (summary, summary["ue"]))
     growth = max(sizes[WARM_UP_SAMPLES:]) / sizes[WARM_UP_SAMPLES - 1] - 1
-    right = verdicts_are_right(counts, summary)
+    right, behind = verdicts_are_right(counts, summary), fell_behind(counts, summary)
     print(f"Verdicts {counts} with {planted} faults planted: {'right' if right else 'WRONG'}")
     for reason, count in summary["reasons"].items():
         print(f"  {count} not judged: {reason}")
     print(f"Load {summary['workers'][0]['load']:.0%}; {left} bytes of instances left at the end")
     print(f"Memory grew by {growth:.2%} after the warm-up; {ALLOWED_GROWTH:.0%} is allowed")
-    if right and unjudged:
-        print(f"This run does not count: the tester fell behind, {unjudged} calls are inconc, and "
+    if right and behind:
+        print("This run does not count: the tester fell behind, with "
+              f"{drops_of_both_sides(summary, 'refused_full')} refusals, and "
               f"{summary['ue']['starts']['late']} starts were over 100 ms late. Lower --rate if "
               "the load was high. If not, the machine stalled: use a quieter one.")
     is_flat = not left and growth <= ALLOWED_GROWTH
-    return 0 if right and is_flat and planted and not unjudged else 1
+    return 0 if right and is_flat and planted and not behind else 1
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 import pytest
 
-from bench.soak import FAULT, verdicts_are_right
+from bench.soak import FAULT, fell_behind, verdicts_are_right
 
 
 def summary(ss_losses=0, ue_losses=0, rule=FAULT):
@@ -30,3 +30,15 @@ def test_right(counts, report):
 ])
 def test_wrong(counts, report):
     assert not verdicts_are_right(counts, report)
+
+
+@pytest.mark.parametrize("counts, by_ss, by_ue, behind", [
+    ({"pass": 5}, 0, 0, False),
+    ({"pass": 5}, 1, 0, True),
+    ({"pass": 5}, 0, 1, True),
+    ({"inconc": 1}, 0, 0, True),
+])
+def test_any_refusal_or_inconc_voids_the_run(counts, by_ss, by_ue, behind):
+    report = {"tester_drops": {"refused_full": by_ss},
+              "ue": {"tester_drops": {"refused_full": by_ue}}}
+    assert fell_behind(counts, report) == behind
